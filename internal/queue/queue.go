@@ -46,8 +46,9 @@ type Queue struct {
 	dice       dice
 
 	// now is the latest time that the caller has named.
-	now      int64
-	arrivals uint64
+	now       int64
+	heldUntil int64
+	arrivals  uint64
 }
 
 // New returns an idle router as the scenario declares it.
@@ -69,6 +70,7 @@ func New(s *configs.Scenario, options Options) (*Queue, error) {
 		ringLimit:  s.Router.TxRing,
 		dice:       dice{seed: mix(options.Seed), bySequence: options.DrawBySequence},
 		now:        longAgo,
+		heldUntil:  longAgo,
 	}
 	if options.MaxBacklog > 0 {
 		q.maxBacklog = options.MaxBacklog
@@ -124,6 +126,11 @@ func (q *Queue) Next() (until int64, waiting bool) {
 	return turn + 1, true
 }
 
+// Hold keeps the link from starting any packet before until, as a stalled host
+// does. Packets still arrive and tokens still accrue. Advance to the beginning of
+// the stall first.
+func (q *Queue) Hold(until int64) { q.heldUntil = max(q.heldUntil, until) }
+
 // Drain starts all the packets that still wait. No more may arrive after it.
 func (q *Queue) Drain() error {
 	q.Advance(math.MaxInt64)
@@ -136,14 +143,15 @@ func (q *Queue) Backlog() int { return q.waiting.total + q.ring.count }
 // nextStart returns when the next packet starts, and the last whole nanosecond
 // in which an arrival can still compete for that turn.
 func (q *Queue) nextStart() (start instant, turn int64) {
+	earliest := max(q.now, q.heldUntil)
 	if !q.link.coverFirst {
-		return q.link.start(q.link.paidUntil, q.now)
+		return q.link.start(q.link.paidUntil, earliest)
 	}
 	next := &q.ring
 	if next.count == 0 {
 		next = &q.waiting.lanes[q.discipline.peek(&q.waiting)]
 	}
-	return q.link.start(q.link.covers(next.oldest().Size), q.now)
+	return q.link.start(q.link.covers(next.oldest().Size), earliest)
 }
 
 // startBefore starts the next packet if its turn comes before until.
