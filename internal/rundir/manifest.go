@@ -83,6 +83,9 @@ type Router struct {
 	// Burst is the bucket in bytes that the testbed used where the scenario
 	// declares none. The replay models it.
 	Burst int `json:"burst_bytes,omitempty"`
+	// Undeclared says that the user named no router, so the scenario's is a
+	// placeholder that nothing may be compared with.
+	Undeclared bool `json:"undeclared,omitempty"`
 }
 
 // Clock says how the run's clocks were kept.
