@@ -1,0 +1,100 @@
+package ntpsync
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+)
+
+// wanderMargin is how much further than the exchanges show the rate is allowed to have wandered between them.
+const wanderMargin = 2
+
+// Fit models the server's clock from a client's exchanges, given in any order.
+// The client's clock must not have been set back while it made them.
+//
+// The bounds rest on causality, and on one assumption: between exchanges the
+// rate strays from the drift by no more than 1 ppm, or twice what the
+// exchanges show if that is more. VariationBound also assumes that the path's
+// least delay in each direction stays the same.
+func Fit(exchanges []Exchange) (*Model, error) {
+	return fit(exchanges, serverAgainstClient)
+}
+
+func fit(exchanges []Exchange, observe func(Exchange) sample) (*Model, error) {
+	samples := samplesOf(exchanges, observe)
+	if len(exchanges) == 0 {
+		return nil, errors.New("there are no NTP exchanges to fit a clock to")
+	} else if len(samples) == 0 {
+		return nil, fmt.Errorf("none of the %d NTP exchanges has possible times", len(exchanges))
+	}
+	f := fitting{samples: samples, fixed: fixedDelay(samples)}
+	// Steps hide the drift and drift hides the steps, so each is found in turn.
+	f.assume(roughDrift(samples))
+	for range 2 {
+		pooled := pooledDrift(f.gates, f.stretches)
+		pooled.rate += f.drift.rate
+		f.assume(f.drift.better(pooled))
+	}
+	if math.Abs(f.drift.rate) > maxDriftPPM*ppm*2 {
+		return nil, fmt.Errorf("the NTP exchanges show no working clock: its rate is off by %.0f%%", 100*f.drift.rate)
+	}
+	return f.model(), nil
+}
+
+// fitting is the samples as they look under one estimate of the drift.
+type fitting struct {
+	samples   []sample
+	fixed     float64
+	drift     drift
+	trend     trend
+	wander    float64
+	gates     []gate
+	stretches []stretch
+}
+
+func (f *fitting) assume(d drift) {
+	f.drift = d
+	f.trend = trend{knot{f.samples[0].at(), f.samples[0].middle()}, d.rate}
+	least := leastWander + d.uncertainty/wanderMargin
+	f.wander = wanderMargin * likeliestWander(f.trend.gates(f.samples, f.fixed, least), least)
+	f.gates = f.trend.gates(f.samples, f.fixed, f.wander)
+	f.stretches = splitAtSteps(f.gates, f.wander)
+}
+
+func (f *fitting) model() *Model {
+	m := &Model{
+		From: f.samples[0].at(), To: f.samples[len(f.samples)-1].at(),
+		DriftPPM: f.drift.rate / ppm, DriftErrorPPM: f.drift.uncertainty / ppm,
+		Points: make([]Point, len(f.samples)), wander: f.wander,
+	}
+	for i, s := range f.samples {
+		m.Points[i] = Point{At: s.at(), Offset: time.Duration(s.middle()), RoundTrip: time.Duration(s.roundTrip())}
+	}
+	var above, below, lastOffset float64
+	for i, s := range f.stretches {
+		gates := f.gates[s.start:s.end]
+		limits := corridor(gates, f.wander)
+		path := tautPath(gates, limits)
+		up, down := room(path, limits, f.wander)
+		above, below = max(above, up), max(below, down)
+
+		knots := make(segment, len(path))
+		for k, p := range path {
+			knots[k] = f.trend.knot(gates[p.index].at, p.offset)
+		}
+		m.segments = append(m.segments, knots)
+		if i > 0 {
+			before := f.samples[f.stretches[i-1].end-1]
+			m.Steps = append(m.Steps, Step{before.first(), f.samples[s.start].last(), time.Duration(path[0].offset - lastOffset)})
+		}
+		lastOffset = path[len(path)-1].offset
+		limit := cleanLimit(gates)
+		for k, g := range gates {
+			m.Points[s.start+k].Used = g.halfWidth() <= limit
+		}
+	}
+	m.ErrorBound = time.Duration(math.Ceil(f.fixed + max(above, below)))
+	m.VariationBound = time.Duration(math.Ceil(above + below))
+	return m
+}
