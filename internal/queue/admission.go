@@ -49,7 +49,7 @@ func (q *Queue) admit(p *Packet) bool {
 		return false
 	}
 	// Limits do not count a packet that leaves in this very instant.
-	for q.full(p.Class) && q.startBefore(q.now+1) {
+	for q.full(p.Class) && q.startBefore(q.link.afterInstant(q.now)) {
 	}
 	if !q.full(p.Class) || q.pushOutFor(p) {
 		return true

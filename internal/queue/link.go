@@ -102,6 +102,9 @@ func (l *link) start(ready instant, now int64) (instant, int64) {
 	return instant{whole: now}, now
 }
 
+// afterInstant returns a time after every turn that belongs to the instant now.
+func (l *link) afterInstant(now int64) int64 { return now + 1 + int64(2*l.tie) }
+
 func (l *link) pay(start instant, linkTime float64) {
 	if linkTime > longestSpan || start.whole > farAhead {
 		l.err = fmt.Errorf("%w: its backlog would take decades to send; check the link rate", ErrOverloaded)
