@@ -2,8 +2,16 @@ package configs
 
 import "time"
 
-// MaxClasses is the largest number of classes in a scenario.
-const MaxClasses = 8
+const (
+	// Version is the newest version of the scenario format.
+	Version = 1
+	// MaxClasses is the largest number of classes in a scenario.
+	MaxClasses = 8
+	// MinSize is the smallest IP packet in bytes: IPv4, UDP and the probe header.
+	MinSize = 44
+	// DefaultOverhead is the Ethernet header, which tc charges for.
+	DefaultOverhead = 14
+)
 
 // Scenario describes one experiment: a router and the traffic offered to it.
 // A loaded scenario has its defaults filled in.
@@ -15,6 +23,14 @@ type Scenario struct {
 	Router   Router
 	// Classes are ordered from the highest priority to the lowest.
 	Classes []Class
+	// Joint is the distribution, per slot, of the classes whose Starts are JointStarts.
+	Joint []Outcome
+}
+
+// Outcome is one row of a joint distribution: a count for each class, and its relative odds.
+type Outcome struct {
+	Counts []int
+	Weight float64
 }
 
 // Scheduler names the rule that picks the next packet for the link.

@@ -25,6 +25,22 @@ const (
 	Bursts Model = "bursts"
 )
 
+// Starts names the law of the number of sessions that start in a slot, or of Batches' packets in one.
+type Starts string
+
+// The laws of starts. Slots are independent of each other under all of them.
+const (
+	// PoissonStarts is a Poisson number, independent of the other classes.
+	PoissonStarts Starts = "poisson"
+	// BernoulliStarts is one or none, independent of the other classes.
+	BernoulliStarts Starts = "bernoulli"
+	// InletStarts is one or none from each of Inlets inlets, which all such
+	// classes share: an inlet serves one class in a slot.
+	InletStarts Starts = "inlets"
+	// JointStarts takes the class's count from one row of the scenario's Joint.
+	JointStarts Starts = "joint"
+)
+
 // Traffic describes a class's source. Each model reads only its own fields.
 type Traffic struct {
 	Model Model
@@ -45,11 +61,13 @@ type Traffic struct {
 
 	// Load is Batches' mean packets per slot.
 	Load float64
-	// Inlets makes Batches one outlet of a switch with this many inlets, which
-	// all such classes share. Zero makes the batches Poisson.
+	// Starts belongs to Trains, Sessions and Batches. Under JointStarts,
+	// SessionRate or Load is filled in from the scenario's Joint.
+	Starts Starts
+	// Inlets is the size of the switch under InletStarts, and zero otherwise.
 	Inlets int
 
-	// BurstPackets, Period and Start place Bursts' packets.
+	// BurstPackets, Period and Start place Bursts' packets. Start also delays Constant's first.
 	BurstPackets int
 	Period       time.Duration
 	Start        time.Duration
@@ -73,6 +91,8 @@ type TraceFile struct {
 	// ambiguous text file. Empty is to detect.
 	TimeUnit string
 	Times    string
+	// Columns names a text file's time and size columns, such as "2,3" or "Time,Length".
+	Columns string
 }
 
 // Distribution names the law of a size or a length.
@@ -104,6 +124,8 @@ type Size struct {
 }
 
 // Length is the distribution of a session's length in slots, which is at least 1.
+// NegativeBinomial is 1 plus a negative binomial count, and Pareto is a Pareto
+// variable rounded up; both have exactly the Mean.
 type Length struct {
 	Dist Distribution
 	// Mean is the length itself when Dist is Fixed.
