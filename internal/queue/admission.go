@@ -42,6 +42,12 @@ func newAdmission(s *configs.Scenario) admission {
 	return a
 }
 
+// Limited says whether the scenario bounds the number of the class's waiting packets.
+func Limited(s *configs.Scenario, class int) bool {
+	a := newAdmission(s)
+	return min(a.classLimits[class], a.sharedLimit) < unlimited
+}
+
 // admit reports whether the packet may wait. It reports any packet that it drops.
 func (q *Queue) admit(p *Packet) bool {
 	if policer := q.admission.policers[p.Class]; policer != nil && !policer.conforms(q.now, p.Size) {

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/internal/estimate"
 	"github.com/qoslab/qoslab/internal/queue"
 	"github.com/qoslab/qoslab/internal/sketch"
 )
@@ -40,18 +41,18 @@ func (p *pool) add(r *replication) {
 	}
 }
 
-func (p *pool) result(confidence float64) *Result {
-	result := &Result{Replications: p.runs, Confidence: confidence, Packets: p.packets}
+func (p *pool) result(options Options) *Result {
+	result := &Result{Replications: p.runs, Confidence: options.Confidence, Packets: p.packets}
 	countedTime := float64(p.runs) * float64(p.counted.until-p.counted.from)
 	for i := range p.classes {
-		result.Classes = append(result.Classes, p.classes[i].figures(confidence, countedTime))
+		result.Classes = append(result.Classes, p.classes[i].figures(options, countedTime))
 	}
 	return result
 }
 
-func (c *classPool) figures(confidence, countedTime float64) Class {
+func (c *classPool) figures(options Options, countedTime float64) Class {
 	class := Class{Name: c.name}
-	var waits, losses, firstHalves, secondHalves ratios
+	var waits, losses, firstHalves, secondHalves estimate.Ratios
 	for _, run := range c.runs {
 		class.Delivered += run.fates[queue.Sent]
 		class.TailDropped += run.fates[queue.TailDropped]
@@ -59,7 +60,7 @@ func (c *classPool) figures(confidence, countedTime float64) Class {
 		class.PushedOut += run.fates[queue.PushedOut]
 		class.CarriedLoad += run.linkTime / countedTime
 		wait := run.wait()
-		waits = append(waits, ratio{wait.sum / nanosecondsPerSecond, wait.count})
+		waits = append(waits, estimate.Ratio{Sum: wait.Sum / nanosecondsPerSecond, Count: wait.Count})
 		losses = append(losses, run.loss())
 		firstHalves, secondHalves = append(firstHalves, run.halves[0]), append(secondHalves, run.halves[1])
 	}
@@ -67,21 +68,23 @@ func (c *classPool) figures(confidence, countedTime float64) Class {
 	if class.Offered == 0 {
 		return class
 	}
-	class.Loss, class.LossInterval = new(losses.pooled()), losses.interval(confidence)
-	if class.LossInterval != nil {
-		class.LossInterval.High = min(class.LossInterval.High, 1)
-	}
-	class.RunLoss, class.LossSkewed = losses.spread(), losses.skewed()
+	class.Loss, class.LossInterval = new(losses.Pooled()), losses.ShareInterval(options.Confidence)
+	class.RunLoss, class.LossSkewed = losses.Spread(), losses.Skewed()
 	if class.Delivered == 0 {
 		return class
 	}
-	class.Wait, class.WaitInterval = new(waits.pooled()), waits.interval(confidence)
-	class.RunWait, class.WaitSkewed = waits.spread(), waits.skewed()
-	class.Drifting = differ(firstHalves, secondHalves)
+	class.Wait, class.WaitInterval = new(waits.Pooled()), waits.Interval(options.Confidence)
+	class.RunWait, class.WaitSkewed = waits.Spread(), waits.Skewed()
+	class.Drifting = estimate.Differ(firstHalves, secondHalves)
 	class.WaitVariance = new(c.waits.Variance() / (nanosecondsPerSecond * nanosecondsPerSecond))
 	class.MaxWait = new(c.waits.Max() / nanosecondsPerSecond)
 	for _, share := range []float64{0.5, 0.9, 0.99, 0.999} {
 		class.Quantiles = append(class.Quantiles, Quantile{share, c.waits.Quantile(share) / nanosecondsPerSecond})
+	}
+	if options.Tail {
+		for _, point := range c.waits.Tail() {
+			class.Tail = append(class.Tail, TailPoint{point.Value / nanosecondsPerSecond, point.Above})
+		}
 	}
 	return class
 }

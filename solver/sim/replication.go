@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/internal/estimate"
 	"github.com/qoslab/qoslab/internal/queue"
 	"github.com/qoslab/qoslab/internal/sketch"
 )
@@ -22,17 +23,17 @@ type window struct{ from, until time.Duration }
 type tally struct {
 	fates [queue.PushedOut + 1]int64
 	// halves hold the waits over the delivered packets, for the window's first and second half.
-	halves   [2]ratio
+	halves   [2]estimate.Ratio
 	linkTime float64
 }
 
-func (t *tally) wait() ratio {
-	return ratio{t.halves[0].sum + t.halves[1].sum, t.halves[0].count + t.halves[1].count}
+func (t *tally) wait() estimate.Ratio {
+	return estimate.Ratio{Sum: t.halves[0].Sum + t.halves[1].Sum, Count: t.halves[0].Count + t.halves[1].Count}
 }
 
-func (t *tally) loss() ratio {
+func (t *tally) loss() estimate.Ratio {
 	lost := t.fates[queue.TailDropped] + t.fates[queue.Policed] + t.fates[queue.PushedOut]
-	return ratio{float64(lost), float64(lost + t.fates[queue.Sent])}
+	return estimate.Ratio{Sum: float64(lost), Count: float64(lost + t.fates[queue.Sent])}
 }
 
 // replication is one run of the router.
@@ -106,8 +107,8 @@ func (r *replication) count(e queue.Event) {
 		half = &t.halves[1]
 	}
 	wait := float64(e.Wait())
-	half.sum += wait
-	half.count++
+	half.Sum += wait
+	half.Count++
 	t.linkTime += e.LinkTime
 	r.waits[e.Class].Add(wait)
 }

@@ -1,5 +1,7 @@
 package sim
 
+import "github.com/qoslab/qoslab/internal/estimate"
+
 // Result is what the replications showed.
 type Result struct {
 	Replications int `json:"replications"`
@@ -43,6 +45,8 @@ type Class struct {
 	MaxWait      *float64 `json:"max_wait_s,omitempty"`
 	// Quantiles are for the shares 0.5, 0.9, 0.99 and 0.999, to within 0.2%.
 	Quantiles []Quantile `json:"quantiles,omitempty"`
+	// Tail is the distribution of the wait for a plot, in order of rising wait.
+	Tail []TailPoint `json:"tail,omitempty"`
 
 	// Drifting says that the waits of the runs' first and second halves differ by
 	// more than chance explains, so that Wait is no long-run value.
@@ -53,14 +57,17 @@ type Class struct {
 	LossSkewed bool `json:"loss_skewed,omitempty"`
 }
 
-// Range is a closed interval.
-type Range struct {
-	Low  float64 `json:"low"`
-	High float64 `json:"high"`
-}
+// Range is the closed interval from its field Low to its field High.
+type Range = estimate.Range
 
 // Quantile says that the share Share of the packets wait no longer than Wait.
 type Quantile struct {
 	Share float64 `json:"share"`
 	Wait  float64 `json:"wait_s"`
+}
+
+// TailPoint says that the share Exceed of the packets wait longer than Wait.
+type TailPoint struct {
+	Wait   float64 `json:"wait_s"`
+	Exceed float64 `json:"exceed"`
 }

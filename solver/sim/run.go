@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/internal/estimate"
 	"github.com/qoslab/qoslab/internal/queue"
 	"github.com/qoslab/qoslab/internal/stream"
 )
@@ -26,7 +27,7 @@ const (
 	// MaxReplications is the most that Options may ask for.
 	MaxReplications = 100_000
 	// MinRangeReplications is the fewest that give a 5th and a 95th percentile.
-	MinRangeReplications = 20
+	MinRangeReplications = estimate.MinSpreadRuns
 )
 
 var (
@@ -47,6 +48,8 @@ type Options struct {
 	Warmup, Cooldown time.Duration
 	// Confidence is the level of the intervals. Zero is 0.95.
 	Confidence float64
+	// Tail asks for each class's Tail.
+	Tail bool
 	// Progress, if not nil, hears the share of the work that is done.
 	Progress func(share float64)
 }
@@ -138,7 +141,7 @@ func replicate(ctx context.Context, scenario *configs.Scenario, newSource func(u
 			return nil, r.err
 		}
 		if r.err != nil {
-			result := total.result(options.Confidence)
+			result := total.result(options)
 			result.Interrupted = true
 			return result, nil
 		}
@@ -148,7 +151,7 @@ func replicate(ctx context.Context, scenario *configs.Scenario, newSource func(u
 			options.Progress(done)
 		}
 		if done == 1 {
-			return total.result(options.Confidence), nil
+			return total.result(options), nil
 		}
 	}
 }
