@@ -21,6 +21,10 @@ const (
 	maxPerSlot    = 1000
 	maxTableRows  = 10_000
 	maxSessions   = 1e7 // live at once, on average
+	maxTrains     = 1e4 // likewise; each one fills the link by itself
+	maxInlets     = 1e4
+	// maxBinomialMean is as far as the incomplete beta function stays accurate.
+	maxBinomialMean = 1e5
 )
 
 func (s *Scenario) keys() section {
@@ -93,7 +97,7 @@ func (t *Traffic) keys() section {
 	return section{
 		{"model", required, choice(&t.Model, SelfSimilar, Trains, Poisson, Constant, Trace, Batches, Sessions, Bursts), "the kind of source, such as poisson", nil},
 		{"starts", optional, choice(&t.Starts, PoissonStarts, BernoulliStarts, InletStarts, JointStarts), "the law of the sessions or packets that start in a slot", models(Trains, Sessions, Batches)},
-		{"inlets", optional, whole(&t.Inlets, units.ParseNumber, 1, 1e6), "the inlets of a switch, each of which starts at most one in a slot", models(Trains, Sessions, Batches)},
+		{"inlets", optional, whole(&t.Inlets, units.ParseNumber, 1, maxInlets), "the inlets of a switch, each of which starts at most one in a slot", models(Trains, Sessions, Batches)},
 		{"hurst", required, between(&t.Hurst, 0.5, 1), "the Hurst parameter, between 0.5 and 1", models(SelfSimilar)},
 		{"session_rate", required, perSecond(&t.SessionRate), "sessions that start per second", unlessJoint(SelfSimilar, Trains, Sessions)},
 		{"packet_rate", required, perSecond(&t.PacketRate), "packets per second: of one session, inside a burst, or else in all", models(SelfSimilar, Poisson, Constant, Bursts)},
@@ -136,7 +140,7 @@ func (l *Length) value() value {
 		{"dist", required, choice(&l.Dist, Fixed, Geometric, NegativeBinomial, Pareto, Empirical), "fixed, geometric, negative_binomial, pareto or empirical", nil},
 		{"mean", required, mean, "the mean length in slots", usedWith("dist", &l.Dist, Fixed, Geometric, NegativeBinomial, Pareto)},
 		{"variance", required, number(&l.Variance, units.ParseNumber, 1e-9, 1e18), "the variance of the length", usedWith("dist", &l.Dist, NegativeBinomial)},
-		{"shape", required, between(&l.Shape, 1, 20), "the tail exponent; up to 2 the variance is infinite", usedWith("dist", &l.Dist, Pareto)},
+		{"shape", required, number(&l.Shape, units.ParseNumber, 1.01, 20), "the tail exponent; up to 2 the variance is infinite", usedWith("dist", &l.Dist, Pareto)},
 		{"values", required, weightedValues{&l.Values, units.ParsePackets}, "lengths and their odds, such as {1: 9, 40: 1}", usedWith("dist", &l.Dist, Empirical)},
 	}}
 }

@@ -1,10 +1,6 @@
 package configs
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mathext"
-)
+import "math"
 
 // SizeWeights returns the IP sizes that a class really sends, with
 // probabilities that sum to 1. An exponential size is rounded to a byte and
@@ -20,11 +16,10 @@ func (s *Scenario) SizeWeights(class int) []Weighted {
 		return []Weighted{{int(c.Size.Mean), 1}}
 	}
 	weights := make([]Weighted, 0, s.Router.MTU)
-	remaining := 1.0
+	remaining, above, step := 1.0, math.Exp(-(MinSize+0.5)/c.Size.Mean), math.Exp(-1/c.Size.Mean)
 	for size := MinSize; size < s.Router.MTU; size++ {
-		above := math.Exp(-(float64(size) + 0.5) / c.Size.Mean)
 		weights = append(weights, Weighted{size, remaining - above})
-		remaining = above
+		remaining, above = above, above*step
 	}
 	return append(weights, Weighted{s.Router.MTU, remaining})
 }
@@ -126,42 +121,4 @@ func (s *Scenario) TotalLoad() float64 {
 func (t Traffic) MeanSession() float64 {
 	shape := 3 - 2*t.Hurst
 	return t.MinSession.Seconds() * shape / (shape - 1)
-}
-
-// Moments returns the mean and variance of the length as it is drawn. The
-// variance is +Inf for a Pareto shape up to 2.
-func (l Length) Moments() (mean, variance float64) {
-	switch l.Dist {
-	case Geometric:
-		return l.Mean, l.Mean * (l.Mean - 1)
-	case NegativeBinomial:
-		return l.Mean, l.Variance
-	case Empirical:
-		return moments(normalized(l.Values))
-	case Pareto:
-		if l.Shape <= 2 {
-			return l.Mean, math.Inf(1)
-		}
-		// The second moment is the sum over k >= 0 of (2k+1) P(length > k).
-		scale := l.ParetoScale()
-		first := math.Floor(scale) + 1
-		tail := 2*mathext.Zeta(l.Shape-1, first) + mathext.Zeta(l.Shape, first)
-		return l.Mean, max(0, first*first+math.Pow(scale, l.Shape)*tail-l.Mean*l.Mean)
-	}
-	return l.Mean, 0
-}
-
-// ParetoScale returns the b for which P(length > k) = min(1, (b/k)^Shape) gives the Mean.
-func (l Length) ParetoScale() float64 {
-	low, high := 0.0, l.Mean
-	for range 100 {
-		scale := (low + high) / 2
-		first := math.Floor(scale) + 1
-		if first+math.Pow(scale, l.Shape)*mathext.Zeta(l.Shape, first) < l.Mean {
-			low = scale
-		} else {
-			high = scale
-		}
-	}
-	return high
 }

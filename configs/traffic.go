@@ -124,8 +124,8 @@ type Size struct {
 }
 
 // Length is the distribution of a session's length in slots, which is at least 1.
-// NegativeBinomial is 1 plus a negative binomial count, and Pareto is a Pareto
-// variable rounded up; both have exactly the Mean.
+// NegativeBinomial is a sum of geometric lengths, extended to any Variance, and
+// Pareto is a Pareto variable rounded up. Both have exactly the Mean.
 type Length struct {
 	Dist Distribution
 	// Mean is the length itself when Dist is Fixed.

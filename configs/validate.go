@@ -104,8 +104,10 @@ func (s *Scenario) checkLength(class int) error {
 		return classFault(class, "traffic.length", "a fixed length is a whole number of slots, not %v", l.Mean)
 	case (l.Dist == Pareto || l.Dist == NegativeBinomial) && l.Mean == 1:
 		return classFault(class, "traffic.length.mean", "must be above 1 for %s, since no session is shorter than one slot", l.Dist)
-	case l.Dist == NegativeBinomial && l.Variance <= l.Mean-1:
-		return classFault(class, "traffic.length.variance", "must be above %v, the mean less one; empirical lengths can vary less", l.Mean-1)
+	case l.Dist == NegativeBinomial && l.Mean > maxBinomialMean:
+		return classFault(class, "traffic.length.mean", "must be at most %.0f for %s", maxBinomialMean, l.Dist)
+	case l.Dist == NegativeBinomial && l.shortest() >= l.Mean:
+		return classFault(class, "traffic.length.variance", "is too small for %s with this mean: use a fixed or empirical length", l.Dist)
 	case t.Model == Sessions && slices.Max(t.PacketWeights) == 0:
 		return classFault(class, "traffic.packet_weights", "must not all be zero")
 	}
@@ -168,7 +170,7 @@ func (s *Scenario) checkJoint() error {
 // checkVolume refuses sources that no memory or patience could draw.
 func (s *Scenario) checkVolume(class int) error {
 	t := s.Classes[class].Traffic
-	live := 0.0
+	live, limit := 0.0, maxSessions
 	switch t.Model {
 	case SelfSimilar:
 		live = t.SessionRate * t.MeanSession()
@@ -177,15 +179,15 @@ func (s *Scenario) checkVolume(class int) error {
 		}
 	case Trains, Sessions:
 		mean, _ := t.Length.Moments()
-		live = s.StartsPerSlot(class) * mean
+		live, limit = s.StartsPerSlot(class)*mean, maxTrains
 	case Bursts:
 		if span := float64(t.BurstPackets-1) / t.PacketRate; span > t.Period.Seconds() {
 			return classFault(class, "traffic.period", "is shorter than a burst, which takes %.3g s at this packet_rate", span)
 		}
 	}
 	switch {
-	case live > maxSessions:
-		return classFault(class, "traffic", "has %.3g sessions live at once; the limit is %.0f", live, maxSessions)
+	case live > limit:
+		return classFault(class, "traffic", "has %.3g sessions live at once; the limit is %.0f", live, limit)
 	case s.PacketRate(class) > maxEventRate:
 		return classFault(class, "traffic", "sends %.3g packets a second; the limit is %.0f", s.PacketRate(class), maxEventRate)
 	case t.slotted() && s.Slot(class) < 1e-9:
