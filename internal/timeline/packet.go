@@ -36,7 +36,9 @@ type Packet struct {
 	Wait time.Duration
 	// ReplayWait is the wait in the ideal router, if ReplayDelivered.
 	ReplayWait time.Duration
-	Session    uint32
+	// ReplayLinkTime is how long it then held that router's link.
+	ReplayLinkTime time.Duration
+	Session        uint32
 	// Size is the IP packet's length in bytes.
 	Size uint16
 	// Class indexes Timeline.Scenario.Classes, and Run indexes Timeline.Runs.
