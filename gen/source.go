@@ -43,7 +43,7 @@ func newClassSource(s *configs.Scenario, class int) (Source, error) {
 	var times arrivals
 	switch s.Classes[class].Traffic.Model {
 	case configs.Trace:
-		return nil, errors.New("this build cannot replay traces")
+		return newTraceSource(s, class)
 	case configs.SelfSimilar:
 		times = newSelfSimilar(s, class)
 	case configs.Poisson:
