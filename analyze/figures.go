@@ -4,13 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/DataDog/sketches-go/ddsketch"
-	"github.com/DataDog/sketches-go/ddsketch/mapping"
-	"github.com/DataDog/sketches-go/ddsketch/store"
+	"github.com/qoslab/qoslab/internal/sketch"
 )
-
-// quantileAccuracy is the relative error of a quantile, below the three digits that are printed.
-const quantileAccuracy = 0.001
 
 // Figures describes the waits and the loss of one class. A wait is the time in
 // the queue, without the packet's own transmission, of a delivered packet.
@@ -27,48 +22,34 @@ type Figures struct {
 	Jitter *float64 `json:"jitter_s"`
 	Loss   *float64 `json:"loss"`
 
-	waits *waitTally
+	waits *sketch.Sketch
 }
 
 // Quantile returns the wait in seconds that the given share of the packets did
-// not exceed, to 0.1%. It is false if no packet was timed, if share is not
+// not exceed, to 0.2%. It is false if no packet was timed, if share is not
 // between 0 and 1, or if the figures were read back from JSON.
 func (f Figures) Quantile(share float64) (float64, bool) {
-	if f.waits == nil {
+	if f.waits == nil || !(share >= 0 && share <= 1) {
 		return 0, false
 	}
-	wait, err := f.waits.sketch.GetValueAtQuantile(share)
-	if err != nil {
-		return 0, false
-	}
-	return min(max(wait, float64(f.waits.least)), float64(f.waits.most)) / 1e9, true
+	return seconds(f.waits.Quantile(share)), true
 }
 
-// waitTally sums up a stream of waits in flat memory. It counts in nanoseconds.
+func seconds(nanoseconds float64) float64 { return nanoseconds / 1e9 }
+
+// waitTally sums up a stream of waits, in nanoseconds and in flat memory.
 type waitTally struct {
-	count             uint64
-	sum, changes      float64
-	least, most, last time.Duration
-	sketch            *ddsketch.DDSketch
-}
-
-func newWaitTally() *waitTally {
-	// The interpolated mapping keeps the accuracy without a logarithm per packet.
-	bins, _ := mapping.NewLinearlyInterpolatedMapping(quantileAccuracy) // fails only outside (0, 1)
-	return &waitTally{
-		least: math.MaxInt64, most: math.MinInt64,
-		sketch: ddsketch.NewDDSketchFromStoreProvider(bins, store.DenseStoreConstructor),
-	}
+	sketch.Sketch
+	changes float64
+	last    time.Duration
 }
 
 func (t *waitTally) add(wait time.Duration) {
-	if t.count > 0 {
+	if t.Count() > 0 {
 		t.changes += math.Abs(float64(wait - t.last))
 	}
-	t.count++
-	t.sum += float64(wait)
-	t.least, t.most, t.last = min(t.least, wait), max(t.most, wait), wait
-	_ = t.sketch.Add(float64(wait)) // every int64 is within its range
+	t.last = wait
+	t.Add(float64(wait))
 }
 
 // figures sums up the tally, for a class that lost some of the packets offered.
@@ -77,19 +58,35 @@ func (t *waitTally) figures(lost, offered uint64) Figures {
 	if offered > 0 {
 		f.Loss = new(float64(lost) / float64(offered))
 	}
-	if t.count == 0 {
+	if t.Count() == 0 {
 		return f
 	}
-	f.waits = t
-	quantile := func(share float64) *float64 {
-		wait, _ := f.Quantile(share)
-		return &wait
-	}
-	f.Wait = new(t.sum / float64(t.count) / 1e9)
-	f.Min, f.Max = new(t.least.Seconds()), new(t.most.Seconds())
-	f.P50, f.P90, f.P99, f.P999 = quantile(0.5), quantile(0.9), quantile(0.99), quantile(0.999)
-	if t.count > 1 {
-		f.Jitter = new(t.changes / float64(t.count-1) / 1e9)
+	quantile := func(share float64) *float64 { return new(seconds(t.Quantile(share))) }
+	f.waits, f.Wait = &t.Sketch, new(seconds(t.Mean()))
+	f.Min, f.P50, f.P90, f.P99, f.P999, f.Max = quantile(0), quantile(0.5), quantile(0.9), quantile(0.99), quantile(0.999), quantile(1)
+	if t.Count() > 1 {
+		f.Jitter = new(seconds(t.changes / float64(t.Count()-1)))
 	}
 	return f
+}
+
+// binEdges are the histogram's, in nanoseconds: 1, 2 and 5 times each power of ten from 10 us.
+var binEdges = func() (edges []float64) {
+	for decade := 1e4; decade < 1e19; decade *= 10 {
+		edges = append(edges, decade, 2*decade, 5*decade)
+	}
+	return edges
+}()
+
+// histogram returns the bins up to the last that holds a wait. The first holds the negative ones too.
+func histogram(measured, replay *waitTally) []Bin {
+	measuredCounts, replayCounts := measured.Histogram(binEdges), replay.Histogram(binEdges)
+	bins, used := make([]Bin, len(binEdges)), 0
+	for i, edge := range binEdges {
+		bins[i] = Bin{UpTo: seconds(edge), Measured: uint64(measuredCounts[i]), Replay: uint64(replayCounts[i])}
+		if bins[i].Measured+bins[i].Replay > 0 {
+			used = i + 1
+		}
+	}
+	return bins[:used]
 }

@@ -13,11 +13,15 @@ type Result struct {
 	Seed     uint64   `json:"seed"`
 	// Runs holds the id of each sender's run.
 	Runs []string `json:"runs"`
+	// Sink is the control address of a remote sink.
+	Sink string `json:"sink,omitempty"`
 	// Duration is how long the traffic lasted.
 	Duration float64 `json:"duration_s"`
 	// Partial says that the run was cut short or lost records, for PartialReasons.
 	Partial        bool     `json:"partial"`
 	PartialReasons []string `json:"partial_reasons,omitempty"`
+	// SinkRecordsMissing says that the sink may have records that the run directory lacks.
+	SinkRecordsMissing bool `json:"sink_records_missing,omitempty"`
 	// Verdict sums up the classes' verdicts.
 	Verdict    Verdict    `json:"verdict"`
 	Router     Router     `json:"router"`

@@ -6,8 +6,9 @@ type Clock struct {
 	// Mode is "sink", "server", "trusted" or "envelope".
 	Mode string `json:"mode"`
 	// Offset is the sink's clock minus the sender's, at the start of the traffic.
-	Offset float64 `json:"offset_s"`
-	Drift  float64 `json:"drift_ppm"`
+	// It is nil where only the delays relate the clocks.
+	Offset *float64 `json:"offset_s"`
+	Drift  float64  `json:"drift_ppm"`
 	// ErrorBound limits the error of a one-way delay. It is nil if the offset is
 	// not known. Most of it cancels in a wait: see Instrument.WaitError.
 	ErrorBound *float64    `json:"error_bound_s"`

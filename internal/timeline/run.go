@@ -54,6 +54,12 @@ func openRun(path string) (*Run, error) {
 	return run, err
 }
 
+// At places a time of the run's sender on the timeline.
+func (r *Run) At(senderNs int64) time.Duration { return r.Begin + time.Duration(senderNs-r.start) }
+
+// Offset returns the sink's clock minus the sender's at the start of the traffic.
+func (r *Run) Offset() time.Duration { return r.Clock.Offset(r.start) }
+
 // calibrate reads the records once, for the run's span, clock and base delay.
 func (r *Run) calibrate(ctx context.Context) error {
 	found, err := r.survey(ctx)
