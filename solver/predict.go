@@ -3,7 +3,9 @@ package solver
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/qoslab/qoslab/configs"
@@ -17,9 +19,26 @@ type Options struct {
 	Quantiles []float64
 	// MeansOnly leaves out quantiles and tails, which cost the most time.
 	MeansOnly bool
+	// NoTail leaves out the points for a plot, and keeps the quantiles.
+	NoTail bool
 	// Patient lifts the work that a model may take from about a second to about a minute.
 	// Work is estimated from the input, so the answer does not depend on the machine.
 	Patient bool
+}
+
+// Validate says what is wrong with the options, if anything.
+func (o Options) Validate() error {
+	for _, name := range o.Models {
+		if !slices.Contains(Models(), name) {
+			return fmt.Errorf("there is no model %q; the models are %s", name, strings.Join(Models(), ", "))
+		}
+	}
+	for _, share := range o.Quantiles {
+		if !(share > 0 && share < 1) {
+			return fmt.Errorf("a quantile is a share between 0 and 1, such as 0.99, not %v", share)
+		}
+	}
+	return nil
 }
 
 // model is the adapter between scenarios and one sub-package.
@@ -87,6 +106,9 @@ func (m model) run(ctx context.Context, scenario *configs.Scenario, options Opti
 	prediction.Exact = prediction.Exact && len(prediction.Broken) == 0
 	for i := range prediction.Classes {
 		prediction.Classes[i].Name = scenario.Classes[i].Name
+		if options.NoTail {
+			prediction.Classes[i].Tail = nil
+		}
 	}
 	return prediction
 }

@@ -1,0 +1,74 @@
+package solver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/solver/ssm1"
+)
+
+func init() {
+	models = append(models, model{name: "ssm1", rank: 50, predict: predictSSM1, suits: func(s *configs.Scenario) bool {
+		return allTraffic(s, configs.SelfSimilar)
+	}})
+}
+
+// quickSSM1Work is about half a second.
+const quickSSM1Work = 1.5e9
+
+func predictSSM1(ctx context.Context, scenario *configs.Scenario, options Options) (Prediction, error) {
+	switch router := scenario.Router; {
+	case len(scenario.Classes) > 1 && router.Scheduler != configs.Priority:
+		return Prediction{}, errScheduler(scenario)
+	case router.Buffer > 0:
+		return Prediction{}, errSharedBuffer
+	}
+	prediction := Prediction{Broken: unmodelledRouter(scenario)}
+	var link ssm1.Link
+	for i, class := range scenario.Classes {
+		traffic := class.Traffic
+		link.Classes = append(link.Classes, ssm1.Class{
+			Hurst: traffic.Hurst, SessionRate: traffic.SessionRate, PacketRate: traffic.PacketRate,
+			MinSession:  traffic.MinSession.Seconds(),
+			ServiceRate: scenario.PacketRate(i) / scenario.Load(i), Limit: class.QueueLimit,
+		})
+		if variation := serviceVariation(scenario, i); math.Abs(variation-1) > 0.1 {
+			prediction.Broken = append(prediction.Broken, fmt.Sprintf(
+				"The model takes %s's packet times to be exponential. As they are, waits are roughly %.2g times the model's.",
+				class.Name, (1+variation)/2))
+		}
+	}
+	if !options.Patient && link.Work() > quickSSM1Work {
+		return Prediction{}, errors.New("queues this long take it more than a second; 'qoslab solve ssm1' may solve them")
+	}
+	result, err := ssm1.Solve(ctx, link)
+	if err != nil {
+		return Prediction{}, err
+	}
+	prediction.Broken = append(prediction.Broken,
+		"The model takes the gaps between packets to be independent, but in self-similar traffic busy spells last.")
+	for _, outcome := range result.Classes {
+		class := Class{Reason: outcome.Reason, Wait: outcome.Wait, Loss: new(outcome.Loss)}
+		if outcome.PublishedDelay != nil {
+			class.Extras = map[string]float64{"published_delay_s": *outcome.PublishedDelay}
+		}
+		prediction.Classes = append(prediction.Classes, class)
+	}
+	return prediction, nil
+}
+
+// serviceVariation returns the variance of a class's time on the link over its squared mean: 0 if fixed, 1 if exponential.
+func serviceVariation(scenario *configs.Scenario, class int) float64 {
+	mean, variance := scenario.SizeMoments(class)
+	square := 1 + variance/math.Pow(mean+float64(scenario.Router.Overhead), 2)
+	switch scenario.Router.Service {
+	case configs.ServiceExponential:
+		square *= 2
+	case configs.ServiceGeometric:
+		square *= 2 - scenario.Router.ServiceProb
+	}
+	return square - 1
+}
