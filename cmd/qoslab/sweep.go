@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qoslab/qoslab/internal/present"
+	"github.com/qoslab/qoslab/internal/report"
+	"github.com/qoslab/qoslab/internal/study"
+)
+
+func init() { commands = append(commands, newSweepCommand) }
+
+func newSweepCommand() *cobra.Command {
+	var (
+		options       study.SweepOptions
+		vary          []string
+		asJSON, asCSV bool
+	)
+	cmd := &cobra.Command{
+		Use:     "sweep [SCENARIO] --vary KEY=VALUES",
+		GroupID: groupTheory,
+		Short:   "Vary scenario keys, with models and simulation side by side",
+		Long: `Sweep gives each class's wait and loss over the values of a scenario key, from
+the models, from simulation and, with --live, from real packets.
+
+KEY is any that --set takes. VALUES is a list (0.55,0.75,0.9), a range with a
+step (0.1..0.9:0.1, 10..50Mbit:10) or a range with a factor (1..64:x2). Several
+--vary give every combination. To resume an interrupted sweep, repeat the
+command.`,
+		Example: `  qoslab sweep poisson --vary load=0.1..0.9:0.1 --vary scheduler=priority,fifo
+  qoslab sweep --vary queue_limit=2..32:x2 --csv > limits.csv
+
+  # Table 1 of Iftikhar et al.: model, simulation and testbed
+  qoslab sweep self-similar --vary hurst=0.55,0.75,0.9 --live`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	scenarioFlags := addScenarioFlags(cmd)
+	simulateOptions := addSimulateFlags(cmd)
+	flags := cmd.Flags()
+	flags.StringArrayVar(&vary, "vary", nil, "a scenario's `KEY=VALUES` to go through")
+	flags.StringSliceVar(&options.Models, "model", nil, "ask only the models of these `NAMES`")
+	flags.BoolVar(&options.NoModels, "no-models", false, "leave out the models")
+	flags.BoolVar(&options.NoSimulation, "no-simulation", false, "leave out the simulation")
+	flags.StringVar(&options.Dir, "out", "", "keep the points and live runs in `DIR`")
+	flags.BoolVar(&asCSV, "csv", false, "print the result as CSV")
+	addJSONFlag(cmd, &asJSON)
+	cmd.MarkFlagsMutuallyExclusive("json", "csv")
+	cmd.MarkFlagsMutuallyExclusive("model", "no-models")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		scenario, err := scenarioFlags.load(args)
+		if err != nil {
+			return err
+		}
+		for _, text := range vary {
+			axis, err := study.ParseAxis(text)
+			if err != nil {
+				return err
+			}
+			options.Axes = append(options.Axes, axis)
+		}
+		bar := newShareBar("sweeping")
+		options.Simulate, options.Progress = *simulateOptions, bar.set
+		options.Notify = func(sentence string) {
+			bar.clear()
+			fmt.Fprint(cmd.ErrOrStderr(), present.Wrap("", sentence))
+		}
+		result, err := study.Sweep(cmd.Context(), scenario, options)
+		bar.clear()
+		if result == nil || len(result.Points) == 0 {
+			return err
+		}
+		text := report.Sweep
+		if asCSV {
+			text = report.SweepCSV
+		}
+		return errors.Join(err, printResult(cmd, asJSON, result, text))
+	}
+	return cmd
+}
