@@ -40,7 +40,7 @@ type Base struct {
 	// meets cold caches, so traffic may cross the idle path faster.
 	Correction time.Duration
 	// Tracked says that packets found the path idle in every part of the run.
-	// Wander is how far their delays then moved to either side.
+	// Wander is how far their delays then strayed from the line.
 	Tracked bool
 	Wander  time.Duration
 	// Uncertainty is how far the line may be off.
@@ -101,7 +101,7 @@ func fitBase(found *survey, clock *Clock) Base {
 
 // track follows the floor of the idle packets' waits through the parts of the run.
 func (b *Base) track(idle []point, start int64, duration time.Duration) {
-	lowest, highest := math.Inf(1), math.Inf(-1)
+	farthest := 0.0
 	for part := range int64(trackedParts) {
 		end := start + int64(duration)/trackedParts*(part+1)
 		count, _ := slices.BinarySearchFunc(idle, end, func(p point, t int64) int { return cmp.Compare(p.sent, t) })
@@ -109,9 +109,9 @@ func (b *Base) track(idle []point, start int64, duration time.Duration) {
 			return
 		}
 		level, _, _ := floorOf(b.residuals(idle[:count]))
-		lowest, highest, idle = min(lowest, level), max(highest, level), idle[count:]
+		farthest, idle = max(farthest, math.Abs(level)), idle[count:]
 	}
-	b.Tracked, b.Wander = true, time.Duration((highest-lowest)/2)
+	b.Tracked, b.Wander = true, time.Duration(farthest)
 }
 
 func (b *Base) residuals(points []point) []float64 {
