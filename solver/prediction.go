@@ -7,6 +7,8 @@ type Prediction struct {
 	Exact bool `json:"exact"`
 	// Broken has a sentence for each assumption of the model that the scenario breaks.
 	Broken []string `json:"broken_assumptions,omitempty"`
+	// Caveats has a sentence for each way in which a real link may differ, although the scenario does not.
+	Caveats []string `json:"caveats,omitempty"`
 	// Reason says why the model gives no figures. Classes is then empty.
 	Reason string `json:"reason,omitempty"`
 	// Classes are in the scenario's order.

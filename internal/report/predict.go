@@ -92,7 +92,7 @@ func Predictions(w io.Writer, forecast Forecast) error {
 			text += "\n" + prediction.Model + " (approximate)\n"
 		}
 		text += predictedTable(prediction.Classes)
-		for _, sentence := range prediction.Broken {
+		for _, sentence := range slices.Concat(prediction.Broken, prediction.Caveats) {
 			text += present.Wrap("- ", sentence)
 		}
 	}
