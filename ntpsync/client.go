@@ -46,6 +46,11 @@ func (c *Client) Exchange(timeout time.Duration) (Exchange, error) {
 	}
 	deadline := time.Now().Add(timeout)
 	exchange, _, err := c.query(deadline)
+	if errors.Is(err, errStaleReply) {
+		// The library reads one datagram for each request, so a late reply would leave it one behind for ever.
+		c.discardReplies(deadline)
+		exchange, _, err = c.query(deadline)
+	}
 	if err != nil {
 		return Exchange{}, c.explain(err, timeout)
 	}
@@ -91,11 +96,7 @@ func (c *Client) query(deadline time.Time) (exchange Exchange, previousLeft time
 			leftNs = at
 		}
 	})
-	if errors.Is(err, errStaleReply) {
-		// The library reads one datagram for each request, so the rest would leave it one behind for ever.
-		c.discardReplies(deadline)
-		return c.query(deadline)
-	} else if err != nil {
+	if err != nil {
 		return Exchange{}, 0, err
 	}
 	switch response.KissCode {

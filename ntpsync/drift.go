@@ -10,51 +10,76 @@ import (
 // crystalTolerance is the frequency error that NTP allows a working clock.
 const crystalTolerance = 500 * ppm
 
+// driftGroups is the number of groups whose least delayed packets give the rough drift.
+const driftGroups = 32
+
 // drift is a rate of change of the offset, as a ratio.
 type drift struct{ rate, uncertainty float64 }
-
-func (d drift) better(other drift) drift {
-	if other.uncertainty < d.uncertainty {
-		return other
-	}
-	return d
-}
 
 // roughDrift finds the drift before the steps are known. It looks at each
 // direction alone, because the queue under test usually fills only one.
 func roughDrift(samples []sample) drift {
-	requests := medianSlope(samples, func(s sample) knot { return s.ceiling }, 1)
-	replies := medianSlope(samples, func(s sample) knot { return s.floor }, -1)
-	return drift{0, crystalTolerance}.betterOrRefuted(requests.better(replies))
-}
-
-// betterOrRefuted keeps an assumption unless a measurement is sharper or contradicts it.
-func (d drift) betterOrRefuted(measured drift) drift {
-	if math.Abs(measured.rate-d.rate) > measured.uncertainty {
-		return measured
-	}
-	return d.better(measured)
-}
-
-// medianSlope takes the least delayed packet of each group of samples, and the
-// median slope between neighbours, which a few steps do not move. Delay moves
-// a limit the way of sign.
-func medianSlope(samples []sample, limit func(sample) knot, sign int64) drift {
-	const groups, fewestSlopes = 32, 6
-	var quickest []knot
-	for group := range slices.Chunk(samples, max(1, len(samples)/groups)) {
-		best := limit(group[0])
-		for _, s := range group {
-			if sign*limit(s).offset < sign*best.offset {
-				best = limit(s)
+	// Groups of equal count see into a burst; groups of equal time look across the run.
+	byCount := slices.Collect(slices.Chunk(samples, max(1, len(samples)/driftGroups)))
+	byTime := groupByTime(samples)
+	best := drift{0, math.Inf(1)}
+	// Which packet was least delayed depends on the drift, so the second pass picks better.
+	for range 2 {
+		line := trend{knot{samples[0].at(), samples[0].middle()}, best.rate}
+		for _, groups := range [][][]sample{byCount, byTime} {
+			for _, quickest := range quickestEachWay(groups, line) {
+				if measured := medianSlope(quickest); measured.uncertainty < best.uncertainty {
+					best = measured
+				}
 			}
 		}
-		quickest = append(quickest, best)
 	}
+	if math.IsInf(best.uncertainty, 1) {
+		return drift{0, crystalTolerance}
+	}
+	return best
+}
+
+func groupByTime(samples []sample) [][]sample {
+	origin := samples[0].at()
+	width := (samples[len(samples)-1].at()-origin)/driftGroups + 1
+	var groups [][]sample
+	start := 0
+	for i, s := range samples {
+		if (s.at()-origin)/width != (samples[start].at()-origin)/width {
+			groups, start = append(groups, samples[start:i]), i
+		}
+	}
+	return append(groups, samples[start:])
+}
+
+// quickestEachWay returns the lowest ceiling of each group, and the highest floor of each.
+func quickestEachWay(groups [][]sample, line trend) [2][]knot {
+	var ceilings, floors []knot
+	for _, group := range groups {
+		best := group[0]
+		for _, s := range group {
+			if line.residual(s.ceiling) < line.residual(best.ceiling) {
+				best.ceiling = s.ceiling
+			}
+			if line.residual(s.floor) > line.residual(best.floor) {
+				best.floor = s.floor
+			}
+		}
+		ceilings, floors = append(ceilings, best.ceiling), append(floors, best.floor)
+	}
+	return [2][]knot{ceilings, floors}
+}
+
+// medianSlope returns the median slope between points a tenth of their count
+// apart, so that a step spoils only a tenth of the slopes.
+func medianSlope(points []knot) drift {
+	const fewestSlopes = 6
+	lag := max(1, len(points)/10)
 	var slopes []float64
-	for i := 1; i < len(quickest); i++ {
-		if elapsed := quickest[i].at - quickest[i-1].at; elapsed > 0 {
-			slopes = append(slopes, float64(quickest[i].offset-quickest[i-1].offset)/float64(elapsed))
+	for i := lag; i < len(points); i++ {
+		if from, to := points[i-lag], points[i]; to.at > from.at {
+			slopes = append(slopes, float64(to.offset-from.offset)/float64(to.at-from.at))
 		}
 	}
 	if len(slopes) < fewestSlopes {
@@ -65,7 +90,8 @@ func medianSlope(samples []sample, limit func(sample) knot, sign int64) drift {
 		slopes[i] = math.Abs(slopes[i] - rate)
 	}
 	// A median's standard error is 1.86 median deviations over the root of the count; this is four of them.
-	return drift{rate, 4 * 1.86 * median(slopes) / math.Sqrt(float64(len(slopes)))}
+	scatter := 4 * 1.86 * median(slopes) / math.Sqrt(float64(len(slopes)))
+	return drift{rate, scatter + 2*stampError/math.Abs(float64(points[len(points)-1].at-points[0].at))}
 }
 
 func median(values []float64) float64 {
@@ -73,10 +99,10 @@ func median(values []float64) float64 {
 	return stat.Quantile(0.5, stat.Empirical, values, nil)
 }
 
-// pooledDrift fits one slope by least squares to the clean gates of all
-// stretches. Its uncertainty has every gate err as far as it can, the worst way.
-func pooledDrift(gates []gate, stretches []stretch) drift {
-	var spread, covariance, worst float64
+// refined fits one slope by least squares to the clean gates of all stretches,
+// from which the rate removed has been taken out. It returns that or d, whichever is better.
+func (d drift) refined(gates []gate, stretches []stretch, removed float64) drift {
+	var spread, covariance, variance, worst float64
 	for _, s := range stretches {
 		clean := cleanGates(gates[s.start:s.end])
 		var meanAt float64
@@ -84,13 +110,23 @@ func pooledDrift(gates []gate, stretches []stretch) drift {
 			meanAt += g.at / float64(len(clean))
 		}
 		for _, g := range clean {
-			spread += (g.at - meanAt) * (g.at - meanAt)
-			covariance += (g.at - meanAt) * (g.middle() - clean[0].middle())
-			worst += math.Abs(g.at-meanAt) * g.halfWidth()
+			lever := g.at - meanAt
+			spread += lever * lever
+			covariance += lever * (g.middle() - clean[0].middle())
+			variance += lever * lever * g.halfWidth() * g.halfWidth()
+			worst += math.Abs(lever) * g.halfWidth()
 		}
 	}
 	if spread == 0 {
-		return drift{0, math.Inf(1)}
+		return d
 	}
-	return drift{covariance / spread, worst / spread}
+	rate, typical := removed+covariance/spread, math.Sqrt(variance)/spread
+	moved := math.Abs(rate - d.rate)
+	// Two bursts fit a line whatever lies between them. If the slopes in between disagree, that line hides a step.
+	hidesStep := moved > d.uncertainty+typical && d.uncertainty < crystalTolerance
+	if typical > d.uncertainty || hidesStep {
+		return d
+	}
+	// The uncertainty has every gate err as far as it can the worst way, unless d rules that out.
+	return drift{rate, min(worst/spread, d.uncertainty+moved)}
 }

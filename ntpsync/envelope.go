@@ -55,7 +55,8 @@ func (e *Envelope) keep(k knot) {
 
 // Fit returns the line under all delays, or an error that says why it tells
 // nothing of the clocks. Offset and least delay cannot be told apart: the model
-// has OffsetUnknown set, and gives the quickest packets a delay of zero.
+// has OffsetUnknown set, and gives the quickest packets a delay of zero. In the
+// first and last sixteenth of the run, a step no larger than the queues goes unseen.
 func (e *Envelope) Fit() (*Model, error) {
 	if len(e.quickest) < envelopeParts {
 		return nil, errors.New("too few packets arrived to tell clock drift from their delays")
@@ -83,8 +84,24 @@ func (e *Envelope) Fit() (*Model, error) {
 		return nil, fmt.Errorf("cannot tell clock drift from the delays: their least values change by %.0f ppm, "+
 			"which is more like a growing queue or a step than a clock's rate", m.DriftPPM)
 	}
+	if jumpsAtAnEnd(points, line) {
+		return nil, errors.New("cannot tell clock drift from the delays: at one end of the run they stand far above all others, " +
+			"as if a clock had stepped")
+	}
 	m.boundByHeights(heights)
 	return m, nil
+}
+
+// jumpsAtAnEnd reports whether the first or last packets are later than any queue
+// in the middle of the run explains. A step that close to an end leaves every part touching the line.
+func jumpsAtAnEnd(points []knot, line trend) bool {
+	const slowStart = float64(10 * time.Millisecond) // address resolution can hold the first packets this long
+	edge := len(points) / envelopeParts
+	var highest float64
+	for _, p := range points[edge : len(points)-edge] {
+		highest = max(highest, line.residual(p))
+	}
+	return max(line.residual(points[0]), line.residual(points[len(points)-1])) > 4*highest+slowStart
 }
 
 // boundByHeights sets the bounds from how far above the line the quickest packet of each part of the run was.
@@ -102,12 +119,13 @@ func (m *Model) boundByHeights(heights []float64) {
 	}
 	span := float64(m.To - m.From)
 	variation := 2*(scatter+stampError) + wanderMargin*leastWander*span*float64(longestGap+1)/envelopeParts
-	if touching < envelopeParts*3/4 {
-		variation += highest
+	// Between two parts that touch, a part that does not has queued. At an end it may as well have stepped.
+	if touching < envelopeParts*3/4 || max(heights[0], heights[envelopeParts-1]) > touchTolerance {
+		variation += 2 * highest
 		m.Notes = append(m.Notes, fmt.Sprintf("The delays came down to their lower envelope in only %d of %d parts of the run. "+
 			"In the others a standing queue cannot be told from a change of the clocks; use NTP to be sure.", touching, envelopeParts))
 	}
-	m.VariationBound = time.Duration(math.Ceil(variation))
+	m.VariationBound = bound(variation)
 	m.DriftErrorPPM = variation / span / ppm
 	m.wander = wanderMargin*leastWander + variation/span
 }

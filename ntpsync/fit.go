@@ -16,7 +16,8 @@ const wanderMargin = 2
 // The bounds rest on causality, and on one assumption: between exchanges the
 // rate strays from the drift by no more than 1 ppm, or twice what the
 // exchanges show if that is more. VariationBound also assumes that the path's
-// least delay in each direction stays the same.
+// least delay in each direction stays the same. A step too small to stand out
+// from the bounds goes unseen, and can add up to its size to the error.
 func Fit(exchanges []Exchange) (*Model, error) {
 	return fit(exchanges, serverAgainstClient)
 }
@@ -30,11 +31,10 @@ func fit(exchanges []Exchange, observe func(Exchange) sample) (*Model, error) {
 	}
 	f := fitting{samples: samples, fixed: fixedDelay(samples)}
 	// Steps hide the drift and drift hides the steps, so each is found in turn.
-	f.assume(roughDrift(samples))
+	rough := roughDrift(samples)
+	f.assume(rough)
 	for range 2 {
-		pooled := pooledDrift(f.gates, f.stretches)
-		pooled.rate += f.drift.rate
-		f.assume(f.drift.better(pooled))
+		f.assume(rough.refined(f.gates, f.stretches, f.drift.rate))
 	}
 	if math.Abs(f.drift.rate) > maxDriftPPM*ppm*2 {
 		return nil, fmt.Errorf("the NTP exchanges show no working clock: its rate is off by %.0f%%", 100*f.drift.rate)
@@ -56,10 +56,11 @@ type fitting struct {
 func (f *fitting) assume(d drift) {
 	f.drift = d
 	f.trend = trend{knot{f.samples[0].at(), f.samples[0].middle()}, d.rate}
-	least := leastWander + d.uncertainty/wanderMargin
-	f.wander = wanderMargin * likeliestWander(f.trend.gates(f.samples, f.fixed, least), least)
+	least := leastWander + d.uncertainty
+	shown := likeliestWander(f.trend.gates(f.samples, f.fixed, least), least)
+	f.wander = wanderMargin * shown
 	f.gates = f.trend.gates(f.samples, f.fixed, f.wander)
-	f.stretches = splitAtSteps(f.gates, f.wander)
+	f.stretches = splitAtSteps(f.gates, shown)
 }
 
 func (f *fitting) model() *Model {
@@ -94,7 +95,24 @@ func (f *fitting) model() *Model {
 			m.Points[s.start+k].Used = g.halfWidth() <= limit
 		}
 	}
-	m.ErrorBound = time.Duration(math.Ceil(f.fixed + max(above, below)))
-	m.VariationBound = time.Duration(math.Ceil(above + below))
+	m.ErrorBound = bound(f.fixed + max(above, below))
+	m.VariationBound = bound(above + below)
+	if blind := f.longestBlindSpell(); blind > max(time.Second, time.Duration(m.To-m.From)/2) {
+		m.Notes = append(m.Notes, fmt.Sprintf("For %v no NTP exchange got through without queueing. The offset there rests on the drift, "+
+			"and a small clock step could pass unseen; NTP over a management path avoids that.", blind.Round(100*time.Millisecond)))
+	}
 	return m
+}
+
+// longestBlindSpell returns the longest time without an exchange that was quick both ways.
+func (f *fitting) longestBlindSpell() time.Duration {
+	limit := cleanLimit(f.gates) + touchTolerance
+	var longest, lastQuick float64
+	for _, g := range f.gates {
+		longest = max(longest, g.at-lastQuick)
+		if g.halfWidth() <= limit {
+			lastQuick = g.at
+		}
+	}
+	return time.Duration(longest)
 }

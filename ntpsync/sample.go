@@ -30,6 +30,10 @@ func clientAgainstServer(e Exchange) sample {
 	return sample{ceiling: knot{e.ServerSent, e.Received - e.ServerSent}, floor: knot{e.ServerReceived, e.Sent - e.ServerReceived}}
 }
 
+// farthestSample keeps all times exact in a float64. An exchange further than
+// this from the middle one has a damaged time.
+const farthestSample = 50 * 24 * time.Hour
+
 // samplesOf returns the possible exchanges in order of time, without repeats.
 func samplesOf(exchanges []Exchange, observe func(Exchange) sample) []sample {
 	samples := make([]sample, 0, len(exchanges))
@@ -39,6 +43,10 @@ func samplesOf(exchanges []Exchange, observe func(Exchange) sample) []sample {
 		}
 	}
 	slices.SortFunc(samples, func(a, b sample) int { return cmp.Compare(a.at(), b.at()) })
+	if len(samples) > 0 {
+		middle := samples[len(samples)/2].at()
+		samples = slices.DeleteFunc(samples, func(s sample) bool { return time.Duration(s.at()-middle).Abs() > farthestSample })
+	}
 	return slices.CompactFunc(samples, func(a, b sample) bool { return a.at() == b.at() })
 }
 
@@ -95,7 +103,8 @@ func (t trend) gates(samples []sample, fixed, wander float64) []gate {
 	gates := make([]gate, len(samples))
 	for i, s := range samples {
 		slack := stampError - fixed + (wander+math.Abs(t.rate))*float64(s.last()-s.first())/2
-		gates[i] = gate{float64(s.at() - t.origin.at), t.residual(s.floor) - slack, t.residual(s.ceiling) + slack}
+		low, high := t.residual(s.floor)-slack, t.residual(s.ceiling)+slack
+		gates[i] = gate{float64(s.at() - t.origin.at), low, max(low, high)}
 	}
 	return gates
 }

@@ -3,6 +3,7 @@ package ntpsync
 import (
 	"math"
 	"sort"
+	"time"
 )
 
 // knot is the offset at a client time.
@@ -34,5 +35,8 @@ func (s segment) toClient(serverNs int64, drift float64) int64 {
 	elapsed := serverNs - start.offset - start.at
 	return start.at + elapsed - round(float64(elapsed)*slope/(1+slope))
 }
+
+// bound rounds up, and stops short of where sums of bounds would overflow.
+func bound(ns float64) time.Duration { return time.Duration(math.Ceil(min(ns, math.MaxInt64/8))) }
 
 func round(ns float64) int64 { return int64(math.Round(ns)) }

@@ -12,8 +12,8 @@ const (
 	// wanderDoublings limits the search for the wander.
 	wanderDoublings = 11
 	// doublingsPerStep prices the two explanations of a gate that is out of
-	// reach: one step is as unlikely as a rate that wanders 2^4 times as far.
-	doublingsPerStep = 4
+	// reach: one step is as unlikely as a rate that wanders four times as far.
+	doublingsPerStep = 2
 )
 
 // stretch is a range of gates that lie between the same two steps.
