@@ -16,6 +16,13 @@ const driftGroups = 32
 // drift is a rate of change of the offset, as a ratio.
 type drift struct{ rate, uncertainty float64 }
 
+func (d drift) sharper(other drift) drift {
+	if other.uncertainty < d.uncertainty {
+		return other
+	}
+	return d
+}
+
 // roughDrift finds the drift before the steps are known. It looks at each
 // direction alone, because the queue under test usually fills only one.
 func roughDrift(samples []sample) drift {
@@ -28,9 +35,8 @@ func roughDrift(samples []sample) drift {
 		line := trend{knot{samples[0].at(), samples[0].middle()}, best.rate}
 		for _, groups := range [][][]sample{byCount, byTime} {
 			for _, quickest := range quickestEachWay(groups, line) {
-				if measured := medianSlope(quickest); measured.uncertainty < best.uncertainty {
-					best = measured
-				}
+				// A long lag is sharper, and a short one stands more steps.
+				best = best.sharper(medianSlope(quickest, 1)).sharper(medianSlope(quickest, len(quickest)/4))
 			}
 		}
 	}
@@ -71,11 +77,9 @@ func quickestEachWay(groups [][]sample, line trend) [2][]knot {
 	return [2][]knot{ceilings, floors}
 }
 
-// medianSlope returns the median slope between points a tenth of their count
-// apart, so that a step spoils only a tenth of the slopes.
-func medianSlope(points []knot) drift {
+// medianSlope returns the median slope between points that are lag apart. A step spoils only lag of the slopes.
+func medianSlope(points []knot, lag int) drift {
 	const fewestSlopes = 6
-	lag := max(1, len(points)/10)
 	var slopes []float64
 	for i := lag; i < len(points); i++ {
 		if from, to := points[i-lag], points[i]; to.at > from.at {

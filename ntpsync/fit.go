@@ -77,7 +77,7 @@ func (f *fitting) model() *Model {
 		gates := f.gates[s.start:s.end]
 		limits := corridor(gates, f.wander)
 		path := tautPath(gates, limits)
-		up, down := room(path, limits, f.wander)
+		up, down := room(path, gates, limits, f.wander)
 		above, below = max(above, up), max(below, down)
 
 		knots := make(segment, len(path))
@@ -97,20 +97,26 @@ func (f *fitting) model() *Model {
 	}
 	m.ErrorBound = bound(f.fixed + max(above, below))
 	m.VariationBound = bound(above + below)
-	if blind := f.longestBlindSpell(); blind > max(time.Second, time.Duration(m.To-m.From)/2) {
+	if blind := f.longestBlindSpell(); blind > time.Duration(m.To-m.From)/2 {
+		// What looks like a ramp between the two ends may all have come at once.
+		m.ErrorBound = bound(f.fixed + above + below)
 		m.Notes = append(m.Notes, fmt.Sprintf("For %v no NTP exchange got through without queueing. The offset there rests on the drift, "+
-			"and a small clock step could pass unseen; NTP over a management path avoids that.", blind.Round(100*time.Millisecond)))
+			"and a small clock step could pass unseen; NTP over a management path avoids that.", blind.Round(time.Millisecond)))
 	}
 	return m
 }
 
-// longestBlindSpell returns the longest time without an exchange that was quick both ways.
+// longestBlindSpell returns the longest time in which exchanges were made and all of them queued.
 func (f *fitting) longestBlindSpell() time.Duration {
 	limit := cleanLimit(f.gates) + touchTolerance
 	var longest, lastQuick float64
+	queued := false
 	for _, g := range f.gates {
-		longest = max(longest, g.at-lastQuick)
-		if g.halfWidth() <= limit {
+		quick := g.halfWidth() <= limit
+		if queued || !quick {
+			longest = max(longest, g.at-lastQuick)
+		}
+		if queued = !quick; quick {
 			lastQuick = g.at
 		}
 	}

@@ -97,6 +97,9 @@ func TestAStepAboveTheNoiseIsFoundOrStaysInsideTheBounds(t *testing.T) {
 		w := anyWorld(t)
 		w.queueBack = 0
 		noise := 10*us + 20*w.jitter + (w.out+w.back)/4
+		if w.queueOut > 0 {
+			noise += w.run / 1e6 // as much as the rate may wander unobserved
+		}
 		w.clock.Step = noise * time.Duration(rapid.SampledFrom([]int{-10, -2, -1, 1, 2, 10}).Draw(t, "step"))
 		w.clock.StepAfter = time.Duration(rapid.Int64Range(0, int64(w.run)).Draw(t, "after"))
 		fitted(t, w)
@@ -122,7 +125,7 @@ func TestAsymmetryCostsTheOffsetButNotTheWaits(t *testing.T) {
 	w := bench()
 	w.out, w.back = 400*us, 10*us
 	m, got := fitted(t, w)
-	if got.worst < 190*us || m.ErrorBound > 220*us || m.VariationBound > 50*us {
+	if got.worst < 190*us || m.ErrorBound > 220*us || m.VariationBound > m.ErrorBound/3 {
 		t.Errorf("error %v, bound %v, variation bound %v", got.worst, m.ErrorBound, m.VariationBound)
 	}
 }
@@ -131,7 +134,7 @@ func TestHoursOfWanderAreFollowedPiecewise(t *testing.T) {
 	w := bench()
 	// One line would miss by 860 us.
 	w.run, w.swingPPM, w.swingPeriod = 2*time.Hour, 3, 30*time.Minute
-	if m, got := fitted(t, w); len(m.Steps) != 0 || got.worst > 5*us || m.VariationBound > 20*us {
+	if m, got := fitted(t, w); len(m.Steps) != 0 || got.worst > 5*us || m.VariationBound > 30*us {
 		t.Errorf("%d steps, error %v, variation bound %v", len(m.Steps), got.worst, m.VariationBound)
 	}
 }

@@ -86,12 +86,18 @@ func between(start, end pin, corridor []gate, at float64) float64 {
 
 // room returns how far above and below a path the true offset can lie. Between
 // two gates the corridor bulges, as the offset may wander off and come back.
-func room(path []pin, corridor []gate, wander float64) (above, below float64) {
+// A clean gate counts with its own full width, so that wander too slight to show
+// in the corridor is still covered.
+func room(path []pin, gates, corridor []gate, wander float64) (above, below float64) {
+	limit := cleanLimit(gates)
 	above, below = corridor[0].high-path[0].offset, path[0].offset-corridor[0].low
 	for p := 1; p < len(path); p++ {
 		fitted := func(at float64) float64 { return between(path[p-1], path[p], corridor, at) }
 		for i := path[p-1].index; i < path[p].index; i++ {
 			left, right := corridor[i], corridor[i+1]
+			if own := gates[i+1]; own.halfWidth() <= limit {
+				above, below = max(above, own.high-fitted(own.at)), max(below, fitted(own.at)-own.low)
+			}
 			gap := right.at - left.at
 			toPeak := min(max((gap+(right.high-left.high)/wander)/2, 0), gap)
 			toTrough := min(max((gap+(left.low-right.low)/wander)/2, 0), gap)
