@@ -75,7 +75,7 @@ func expand(item string) ([]string, error) {
 	switch {
 	case item == "":
 		return nil, errors.New("a value is missing")
-	case match == nil && foreignRange.MatchString(item) && numberOf(item) == nil:
+	case match == nil && foreignRange.MatchString(item) && numberOf("", item) == nil:
 		return nil, fmt.Errorf("write the range %q as FROM..TO:STEP, such as 0.1..0.9:0.1", item)
 	case match == nil:
 		return []string{item}, nil
@@ -130,14 +130,20 @@ func steps(from, to, step float64, multiply bool, unit string) ([]string, error)
 	return values, nil
 }
 
-// numberOf returns a value in seconds, bit/s, bytes or as a plain number, or nil if it is none.
-func numberOf(text string) *float64 {
+// timeKey matches the keys for which "2m" is minutes and not millions.
+var timeKey = regexp.MustCompile(`(duration|min.session|period|start)$`)
+
+// numberOf returns a key's value in seconds, bit/s, bytes or as a plain number, or nil if it is none.
+func numberOf(key, text string) *float64 {
 	seconds := func(text string) (float64, error) {
 		duration, err := units.ParseDuration(text)
 		return duration.Seconds(), err
 	}
 	parsers := []func(string) (float64, error){
 		units.ParseShare, units.ParseRate, seconds, units.ParseBytes, units.ParsePerSecond, units.ParsePackets,
+	}
+	if timeKey.MatchString(key) {
+		parsers[0] = seconds
 	}
 	for _, parse := range parsers {
 		if number, err := parse(text); err == nil {

@@ -142,7 +142,7 @@ func (o SweepOptions) grid(base *configs.Scenario) ([]node, error) {
 		for _, axis := range o.Axes {
 			value := axis.Values[rest%len(axis.Values)]
 			rest /= len(axis.Values)
-			n.settings = append(n.settings, Setting{axis.Key, value, numberOf(value)})
+			n.settings = append(n.settings, Setting{axis.Key, value, numberOf(axis.Key, value)})
 			// Most keys move the load, so a load that was asked for is set last.
 			if axis.Key == "load" || strings.HasSuffix(axis.Key, ".load") {
 				loads = append(loads, [2]string{axis.Key, value})
