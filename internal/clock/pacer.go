@@ -62,6 +62,14 @@ func (p *Pacer) Wait(deadline int64) (now int64, ok bool) {
 	return p.now(), false
 }
 
+// Doze is Wait for a deadline that may be missed by a little. It never spins.
+func (p *Pacer) Doze(deadline int64) (now int64, ok bool) {
+	if left := deadline - p.now(); left > 0 {
+		p.sleep(time.Duration(left))
+	}
+	return p.now(), !p.stopped.Load()
+}
+
 // learn raises the margin at once to twice an oversleep, and lets it sink slowly.
 func (p *Pacer) learn(overslept int64) {
 	p.margin = min(max(p.margin-p.margin/64, 2*overslept, smallestMargin), largestMargin)

@@ -4,7 +4,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"time"
 )
+
+// FlushEvery is how often a live run writes what it has, and so bounds what a kill costs.
+const FlushEvery = 200 * time.Millisecond
 
 // Writer gathers records into blocks, and hands each block to the underlying
 // writer in one call. After the first failure every method returns that error.

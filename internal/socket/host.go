@@ -55,6 +55,12 @@ func HeaderBytes(addr netip.Addr) int {
 	return 40 + 8
 }
 
+// LocalAddress returns the address that a socket is bound to.
+func LocalAddress(conn *net.UDPConn) netip.AddrPort {
+	local, _ := conn.LocalAddr().(*net.UDPAddr)
+	return netip.AddrPortFrom(local.AddrPort().Addr().Unmap(), local.AddrPort().Port())
+}
+
 func remoteAddr(conn *net.UDPConn) (netip.Addr, error) {
 	remote, ok := conn.RemoteAddr().(*net.UDPAddr)
 	if !ok {

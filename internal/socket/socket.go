@@ -1,5 +1,7 @@
 package socket
 
+import "time"
+
 // BatchSize is the most datagrams that one call moves.
 const BatchSize = 64
 
@@ -52,4 +54,16 @@ type Abilities struct {
 	KernelStamps, DSCP, DropCount bool
 	// Buffer is the receive buffer in bytes, or zero if unknown.
 	Buffer int
+}
+
+// Pause returns how long a reader may leave such a socket alone, having just
+// read count datagrams. Reading in turns spares the sending side a wake-up per
+// packet, and costs no accuracy, since the kernel has stamped them.
+func (a Abilities) Pause(count int) time.Duration {
+	// A heavy flow is read often, while its buffers are still in the cache.
+	if count > 4*BatchSize {
+		return time.Millisecond
+	}
+	// A million small packets a second take about a byte of buffer per nanosecond.
+	return min(max(time.Duration(a.Buffer/2), time.Millisecond), 10*time.Millisecond)
 }
