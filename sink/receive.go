@@ -133,7 +133,7 @@ func (s *Sink) saveRuns(now time.Time) {
 		}
 		silence := now.Sub(run.heard)
 		if run.adopted != nil && (silence > adoptedSilence || run.saidGoodbye && silence > goodbyeGrace) {
-			_ = run.end(run.saidGoodbye) // the adopted writer reports its own errors
+			_ = run.end(false) // the adopted writer reports its own errors
 		}
 	}
 }

@@ -95,7 +95,8 @@ func (r *Run) Progress() Progress {
 // missing from the records were lost. It returns any error in recording.
 func (r *Run) Finish() error { return r.close(true) }
 
-// Abandon ends a run that may still have packets on their way. Its records are marked as cut short.
+// Abandon ends a run that may still have packets on their way. Its records are
+// marked as cut short, unless the sender has said goodbye.
 func (r *Run) Abandon() error { return r.close(false) }
 
 func (r *Run) close(final bool) error {
@@ -109,7 +110,7 @@ func (r *Run) end(final bool) error {
 	if r.ended {
 		return r.stopped
 	}
-	r.save(final)
+	r.save(final || r.saidGoodbye)
 	for _, use := range r.uses {
 		use.port.users = slices.DeleteFunc(use.port.users, func(other *portUse) bool { return other == use })
 	}

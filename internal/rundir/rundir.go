@@ -68,18 +68,23 @@ func (d *Dir) CreateFile(name string) (*os.File, error) {
 	return os.OpenFile(d.File(name), os.O_WRONLY|os.O_CREATE|os.O_EXCL|os.O_APPEND, 0o644)
 }
 
-// SaveManifest replaces run.json in one step, so that a kill or a full disk leaves the old one.
+// SaveManifest writes run.json.
 func (d *Dir) SaveManifest() error {
 	text, err := json.MarshalIndent(d.Manifest, "", "  ")
 	if err != nil {
 		return err
 	}
-	draft := d.File(ManifestFile + ".new")
-	if err := os.WriteFile(draft, append(text, '\n'), 0o644); err != nil {
+	return d.Replace(ManifestFile, append(text, '\n'))
+}
+
+// Replace writes a file in one step, so that a kill or a full disk leaves the old one.
+func (d *Dir) Replace(name string, content []byte) error {
+	draft := d.File(name + ".new")
+	if err := os.WriteFile(draft, content, 0o644); err != nil {
 		_ = os.Remove(draft)
 		return err
 	}
-	return os.Rename(draft, d.File(ManifestFile))
+	return os.Rename(draft, d.File(name))
 }
 
 // Open reads a run directory's manifest.

@@ -4,6 +4,7 @@ package socket
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -30,21 +31,48 @@ func (System) ListenUDP(local netip.AddrPort) (*net.UDPConn, error) {
 
 // DialUDP implements Host.
 func (s System) DialUDP(remote netip.AddrPort) (*net.UDPConn, error) {
-	var dialer net.Dialer
+	dialer, local, err := s.route(remote)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := dialer.DialUDP(context.Background(), "udp", local, remote)
+	return conn, s.explain(err)
+}
+
+// DialTCP connects the same way as DialUDP.
+func (s System) DialTCP(ctx context.Context, remote netip.AddrPort) (net.Conn, error) {
+	dialer, local, err := s.route(remote)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := dialer.DialTCP(ctx, "tcp", local, remote)
+	if err != nil {
+		return nil, s.explain(err)
+	}
+	return conn, nil
+}
+
+func (s System) route(remote netip.AddrPort) (dialer net.Dialer, local netip.AddrPort, err error) {
 	if s.Device != "" {
 		if _, err := net.InterfaceByName(s.Device); err != nil {
-			return nil, fmt.Errorf("this host has no interface %q", s.Device)
+			return dialer, local, fmt.Errorf("this host has no interface %q", s.Device)
 		}
 		dialer.Control = func(_, _ string, conn syscall.RawConn) error { return bindToDevice(conn, s.Device) }
 	}
-	var local netip.AddrPort
 	if s.Source.IsValid() {
 		if s.Source.Is4() != remote.Addr().Is4() {
-			return nil, fmt.Errorf("the source %s and the destination %s are of different IP versions", s.Source, remote.Addr())
+			return dialer, local, fmt.Errorf("the source %s and the destination %s are of different IP versions", s.Source, remote.Addr())
 		}
 		local = netip.AddrPortFrom(s.Source, 0)
 	}
-	return dialer.DialUDP(context.Background(), "udp", local, remote)
+	return dialer, local, nil
+}
+
+func (s System) explain(err error) error {
+	if s.Source.IsValid() && errors.Is(err, syscall.EADDRNOTAVAIL) {
+		return fmt.Errorf("the source %s is not an address of this host", s.Source)
+	}
+	return err
 }
 
 // HeaderBytes returns the length of the IP and UDP headers of a packet to or from addr.
