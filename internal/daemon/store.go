@@ -16,7 +16,6 @@ import (
 )
 
 const (
-	recordSuffix = ".qrec"
 	// An empty file with this suffix says that the sender has the records, so they may go when room is needed.
 	fetchedSuffix = ".fetched"
 	// fileCost is charged for each file, so that the quota bounds their number too.
@@ -48,14 +47,14 @@ func openStore(dir string, quota int64) (*store, error) {
 	return s, errors.Join(trial.Close(), os.Remove(trial.Name()))
 }
 
-func (s *store) path(id record.RunID) string { return filepath.Join(s.dir, id.String()+recordSuffix) }
+func (s *store) path(id record.RunID) string { return filepath.Join(s.dir, id.FileName()) }
 
 // measure counts what is on the disk, and returns the files from the oldest on.
 func (s *store) measure() (files []fs.FileInfo) {
 	entries, _ := os.ReadDir(s.dir) // if it cannot be read, the next write says why
 	s.used = 0
 	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && strings.HasSuffix(entry.Name(), recordSuffix) {
+		if info, err := entry.Info(); err == nil && strings.HasSuffix(entry.Name(), record.Suffix) {
 			files, s.used = append(files, info), s.used+fileCost+info.Size()
 		}
 	}

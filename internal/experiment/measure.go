@@ -76,7 +76,9 @@ func (r *run) sendTraffic(ctx context.Context) error {
 	if outcome.Refusal != nil {
 		r.note("The sender's own host refused some packets; its last reason was: %v.", outcome.Refusal)
 	}
-	manifest.Notes = append(manifest.Notes, gen.Warnings(r.source)...)
+	if source, ok := r.source.(interface{ Warnings() []string }); ok {
+		manifest.Notes = append(manifest.Notes, source.Warnings()...)
+	}
 	return err
 }
 

@@ -25,6 +25,12 @@ func NewRunID() RunID {
 
 func (id RunID) String() string { return fmt.Sprintf("%016x", uint64(id)) }
 
+// Suffix ends the name of every record file.
+const Suffix = ".qrec"
+
+// FileName is what a sink calls its file of the run.
+func (id RunID) FileName() string { return id.String() + Suffix }
+
 // MarshalText writes the id as 16 hexadecimal digits.
 func (id RunID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
 
