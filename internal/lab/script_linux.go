@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	scriptTimeout  = 30 * time.Second
+	scriptTimeout = 30 * time.Second
 	// tracing goes on the script's first line, so that line numbers stay right.
 	tracing = `PS4='+qoslab:${LINENO:-} '; set -ex; `
 )
