@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"io"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -48,16 +49,20 @@ func probeSizes(s *configs.Scenario, class int) []int {
 
 // probeSchedule returns about count sparse packets that take turns among the classes and their sizes.
 func probeSchedule(s *configs.Scenario, count int) (schedule packetList, length time.Duration) {
-	sizes := make([][]int, len(s.Classes))
-	for class := range sizes {
-		sizes[class] = probeSizes(s, class)
+	var lap packetList
+	for class := range s.Classes {
+		for _, size := range probeSizes(s, class) {
+			lap = append(lap, gen.Packet{Class: uint8(class), Size: uint16(size)})
+		}
 	}
-	for lap := 0; lap < fewestProbeLaps || len(schedule) < count && length < probeBudget; lap++ {
-		for class := range sizes {
-			for _, size := range sizes[class] {
-				schedule = append(schedule, gen.Packet{Time: length, Class: uint8(class), Size: uint16(size)})
-				length += sparseGap(s, class, size)
-			}
+	// A long gap cools the caches. In a fixed order, that would pass for an effect of the next probe's size.
+	order := rand.New(rand.NewPCG(uint64(count), 0))
+	for laps := 0; laps < fewestProbeLaps || len(schedule) < count && length < probeBudget; laps++ {
+		order.Shuffle(len(lap), func(i, j int) { lap[i], lap[j] = lap[j], lap[i] })
+		for _, packet := range lap {
+			packet.Time = length
+			schedule = append(schedule, packet)
+			length += sparseGap(s, int(packet.Class), int(packet.Size))
 		}
 	}
 	return schedule, length
