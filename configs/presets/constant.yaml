@@ -1,4 +1,4 @@
-# Evenly spaced packets and no bottleneck, to test the instrument
+# Even gaps and no bottleneck, to test the instrument
 #
 # No queue forms, so any wait or uneven gap in the result is the host's own.
 version: 1

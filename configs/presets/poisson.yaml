@@ -1,4 +1,4 @@
-# Two Poisson classes of one size: the textbook case of Cobham's formula
+# Two Poisson classes of one size, as in Cobham's formula
 #
 # A packet holds the link for 400 us and the loads are 0.3 and 0.4, so the
 # mean waits are 0.200 ms and 0.667 ms.

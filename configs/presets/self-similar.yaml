@@ -1,4 +1,4 @@
-# Voice over data, both self-similar, through strict priority
+# Voice over data, both self-similar (the default)
 #
 # Sessions come and go, and a few last very long, so the load drifts on every
 # time scale. Raise hurst towards 1 and watch the waits of data grow.

@@ -84,6 +84,9 @@ func ParseBytes(text string) (float64, error) {
 		if strings.Contains(strings.ToLower(text), "mib") {
 			count *= 1024
 		}
+		if math.IsInf(count*1024, 0) {
+			return 0, notA(text, example)
+		}
 		return count * 1024, err
 	}
 	return parseDecimal(text, example, map[string]int{"b": 0, "byte": 0, "bytes": 0, "octets": 0, "k": 3, "kb": 3, "mb": 6})
