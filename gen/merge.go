@@ -5,105 +5,82 @@ import (
 	"io"
 )
 
-// lookahead is the packets drawn at a time for each class: enough to hide the
-// cost of the call, and few enough to stay in the first-level cache.
+// lookahead is the packets drawn at a time for each side of a merge: enough to
+// hide the cost of the call, and few enough to stay in the first-level cache.
 const lookahead = 256
 
-// merged interleaves the classes by time. The earlier class wins a tie.
-type merged struct {
-	sources []Source
-	// lanes holds the classes that have not ended, in their order.
-	lanes []lane
-	err   error
+// merge interleaves sources by time, through a tree of pairs. The earlier source wins a tie.
+func merge(sources []Source) Source {
+	if len(sources) == 1 {
+		return sources[0]
+	}
+	half := len(sources) / 2
+	return &pair{left: lane{source: merge(sources[:half])}, right: lane{source: merge(sources[half:])}}
 }
+
+type pair struct{ left, right lane }
 
 type lane struct {
 	source Source
-	buffer []Packet
-	next   int
+	// waiting is the part of buffer that has not been merged yet.
+	waiting []Packet
+	err     error
+	buffer  [lookahead]Packet
 }
 
-func (m *merged) add(source Source) {
-	m.sources = append(m.sources, source)
-	m.lanes = append(m.lanes, lane{source: source, buffer: make([]Packet, 0, lookahead)})
+// refill leaves the lane empty only if its source has ended or failed.
+func (l *lane) refill() error {
+	for len(l.waiting) == 0 && l.err == nil {
+		var n int
+		n, l.err = l.source.Read(l.buffer[:])
+		l.waiting = l.buffer[:n]
+	}
+	if errors.Is(l.err, io.EOF) {
+		return nil
+	}
+	return l.err
 }
 
-func (m *merged) Read(packets []Packet) (int, error) {
+func (l *lane) copyTo(packets []Packet) int {
+	n := copy(packets, l.waiting)
+	l.waiting = l.waiting[n:]
+	return n
+}
+
+func (p *pair) Read(packets []Packet) (int, error) {
 	n := 0
-	for n < len(packets) && m.refill() {
-		n += m.interleave(packets[n:])
-	}
-	if n > 0 {
-		return n, nil
-	}
-	return 0, m.err
-}
-
-// refill gives every lane a packet or removes it, and reports whether there is more to merge.
-func (m *merged) refill() bool {
-	for i := 0; i < len(m.lanes) && m.err == nil; {
-		l := &m.lanes[i]
-		if l.next < len(l.buffer) {
-			i++
-			continue
+	for n < len(packets) {
+		err := errors.Join(p.left.refill(), p.right.refill())
+		if err == nil && len(p.left.waiting)+len(p.right.waiting) == 0 {
+			err = io.EOF
 		}
-		n, err := l.source.Read(l.buffer[:lookahead])
-		l.buffer, l.next = l.buffer[:n], 0
-		if !errors.Is(err, io.EOF) {
-			m.err = err
-		} else if n == 0 {
-			m.lanes = append(m.lanes[:i], m.lanes[i+1:]...)
+		switch {
+		case err != nil && n > 0:
+			return n, nil
+		case err != nil:
+			return 0, err
+		case len(p.left.waiting) == 0:
+			n += p.right.copyTo(packets[n:])
+		case len(p.right.waiting) == 0:
+			n += p.left.copyTo(packets[n:])
+		default:
+			n += p.interleave(packets[n:])
 		}
 	}
-	if len(m.lanes) == 0 {
-		m.err = io.EOF
-	}
-	return m.err == nil
+	return n, nil
 }
 
 // interleave writes packets until they are full or a lane is empty.
-func (m *merged) interleave(packets []Packet) int {
-	lanes := m.lanes
-	if only := &lanes[0]; len(lanes) == 1 {
-		n := copy(packets, only.buffer[only.next:])
-		only.next += n
-		return n
+func (p *pair) interleave(packets []Packet) int {
+	left, right := p.left.waiting, p.right.waiting
+	i, j := 0, 0
+	for i < len(left) && j < len(right) && i+j < len(packets) {
+		// The sign bit selects, because a branch on random times is mispredicted half the time.
+		side := int(uint64(right[j].Time-left[i].Time) >> 63)
+		heads := [2]*Packet{&left[i], &right[j]}
+		packets[i+j] = *heads[side]
+		i, j = i+1-side, j+side
 	}
-	for n := range packets {
-		first, earliest := 0, lanes[0].buffer[lanes[0].next].Time
-		for i := 1; i < len(lanes); i++ {
-			t := lanes[i].buffer[lanes[i].next].Time
-			// The sign bit selects, because a branch on random times is mispredicted half the time.
-			first += (i - first) & int((t-earliest)>>63)
-			earliest = min(earliest, t)
-		}
-		l := &lanes[first]
-		packets[n] = l.buffer[l.next]
-		if l.next++; l.next == len(l.buffer) {
-			return n + 1
-		}
-	}
-	return len(packets)
-}
-
-// Close releases the trace files.
-func (m *merged) Close() error {
-	var errs []error
-	for _, source := range m.sources {
-		if closer, ok := source.(io.Closer); ok {
-			errs = append(errs, closer.Close())
-		}
-	}
-	return errors.Join(errs...)
-}
-
-// Warnings returns what was amiss in the traces, as far as they have been read.
-func (m *merged) Warnings() []string {
-	var warnings []string
-	for _, source := range m.sources {
-		if trace, ok := source.(interface{ Warnings() []string }); ok {
-			warnings = append(warnings, trace.Warnings()...)
-		}
-	}
-	return warnings
+	p.left.waiting, p.right.waiting = left[i:], right[j:]
+	return i + j
 }

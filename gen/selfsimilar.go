@@ -2,6 +2,7 @@ package gen
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -21,6 +22,11 @@ type selfSimilar struct {
 	sessionDice, packetDice *rand.Rand
 	listed                  []timedSession
 	lastID                  uint32
+	// picks holds random fractions of the list, of which unpicked are left.
+	picks    [64]uint64
+	unpicked int
+	// warmed keeps the compiler from dropping the reads that warm the cache.
+	warmed uint32
 
 	now, nextStart, end   float64
 	sessionGap, packetGap float64
@@ -76,6 +82,25 @@ func (g *selfSimilar) startSession() {
 	g.nextStart += g.sessionDice.ExpFloat64() * g.sessionGap
 }
 
+// pick returns a random place in the list. It draws its places ahead and reads
+// them together, so that the cache misses in a long list overlap.
+func (g *selfSimilar) pick() uint64 {
+	count := uint64(len(g.listed))
+	if g.unpicked == 0 {
+		for i := range g.picks {
+			g.picks[i] = g.packetDice.Uint64()
+		}
+		for _, fraction := range &g.picks {
+			place, _ := bits.Mul64(fraction, count)
+			g.warmed += g.listed[place].id
+		}
+		g.unpicked = len(g.picks)
+	}
+	g.unpicked--
+	place, _ := bits.Mul64(g.picks[g.unpicked], count)
+	return place
+}
+
 func (g *selfSimilar) fill(packets []Packet) int {
 	n := 0
 	for n < len(packets) {
@@ -93,7 +118,7 @@ func (g *selfSimilar) fill(packets []Packet) int {
 		if g.now = event; event >= g.end {
 			break
 		}
-		chosen := &g.listed[g.packetDice.IntN(count)]
+		chosen := &g.listed[g.pick()]
 		if chosen.ends <= event {
 			*chosen, g.listed = g.listed[count-1], g.listed[:count-1]
 			continue

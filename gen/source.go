@@ -28,15 +28,43 @@ func NewSource(s *configs.Scenario) (Source, error) {
 		return nil, err
 	}
 	s = s.WithDefaults()
-	all := &merged{}
+	all := &allClasses{}
 	for class, c := range s.Classes {
 		source, err := newClassSource(s, class)
 		if err != nil {
 			return nil, errors.Join(fmt.Errorf("class %s: %w", c.Name, err), all.Close())
 		}
-		all.add(source)
+		all.classes = append(all.classes, source)
 	}
+	all.Source = merge(all.classes)
 	return all, nil
+}
+
+type allClasses struct {
+	Source
+	classes []Source
+}
+
+// Close releases the trace files.
+func (a *allClasses) Close() error {
+	var errs []error
+	for _, source := range a.classes {
+		if closer, ok := source.(io.Closer); ok {
+			errs = append(errs, closer.Close())
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// Warnings returns what was amiss in the traces.
+func (a *allClasses) Warnings() []string {
+	var warnings []string
+	for _, source := range a.classes {
+		if trace, ok := source.(interface{ Warnings() []string }); ok {
+			warnings = append(warnings, trace.Warnings()...)
+		}
+	}
+	return warnings
 }
 
 func newClassSource(s *configs.Scenario, class int) (Source, error) {

@@ -36,3 +36,11 @@ func BenchmarkSourceLiveSessions(b *testing.B) {
 		})
 	}
 }
+
+// The simulator makes a source for every replication.
+func BenchmarkNewSource(b *testing.B) {
+	s := preset(b, "self-similar")
+	for b.Loop() {
+		mustSource(b, s)
+	}
+}

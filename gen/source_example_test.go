@@ -27,4 +27,8 @@ func ExampleNewSource() {
 		fmt.Printf("%d us: %s, session %d, %d bytes\n", p.Time.Microseconds(), scenario.Classes[p.Class].Name, p.Session, p.Size)
 	}
 	// Output:
+	// 757 us: voice, session 22, 2800 bytes
+	// 1328 us: data, session 6, 173 bytes
+	// 2467 us: voice, session 20, 44 bytes
+	// 2532 us: voice, session 1, 2415 bytes
 }

@@ -209,9 +209,7 @@ type brokenSource struct{}
 func (brokenSource) Read([]Packet) (int, error) { return 0, io.ErrUnexpectedEOF }
 
 func TestAClassThatFailsEndsTheStreamWithItsError(t *testing.T) {
-	all := &merged{}
-	all.add(mustSource(t, preset(t, "poisson")))
-	all.add(brokenSource{})
+	all := merge([]Source{mustSource(t, preset(t, "poisson")), brokenSource{}})
 	if n, err := all.Read(make([]Packet, 10)); n != 0 || !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %d packets and %v", n, err)
 	}
