@@ -17,11 +17,13 @@ func (j *judgement) explain(index int, gap difference) Verdict {
 	if cause, sentence := j.counted.link.wrongOrder(j.t.Ideal, index); cause != "" {
 		return verdict(Disagree, cause, "Differs from the replay: %s. %s", differs, sentence)
 	}
-	if j.stalled != nil {
+	if j.stalled != nil && class.Measured.Wait != nil && j.stalled.classes[index].replay.Count() > 0 {
 		counted := &j.stalled.classes[index]
 		replay := counted.replay.figures(counted.replayLost, class.Sent)
-		if j.compare(class, replay, counted) == (difference{}) && replay.Wait != nil && class.Measured.Wait != nil {
-			return verdict(Agree, causeStalls, "Agrees once the host's stalls are replayed too: %s. Without them %s.", j.closeness(class, replay), differs)
+		*replay.Wait += j.timerDelay(counted)
+		if j.compare(class, replay, counted) == (difference{}) {
+			return verdict(Agree, causeStalls, "Against the plain replay %s, but this host explains it: with its stalls and late timers replayed too, %s.",
+				differs, j.closeness(class, replay))
 		}
 	}
 	if !gap.loss && j.slotRaceExplains(class) {
@@ -35,6 +37,15 @@ func (j *judgement) explain(index int, gap difference) Verdict {
 		cause = causeWait
 	}
 	return verdict(Disagree, cause, "Differs from the replay: %s.", differs)
+}
+
+// timerDelay is what late timers add to a class's mean wait. Only a queued packet needs one.
+func (j *judgement) timerDelay(counted *classTally) float64 {
+	latency := j.result.Instrument.TimerLatency
+	if latency == nil || counted.replay.Count() == 0 {
+		return 0
+	}
+	return *latency * float64(counted.replayQueued) / float64(counted.replay.Count())
 }
 
 func describeDifference(class *Class, gap difference) string {
@@ -97,11 +108,20 @@ func (j *judgement) overall() Verdict {
 	case firstUndecided != nil:
 		return j.indecision(firstUndecided.Verdict.Cause, agreeing, undecided)
 	case stalled:
-		stalls := j.result.Instrument.RouterStalls
-		return verdict(Agree, causeStalls, "Measured and replay agree once this host's stalls are allowed for: it held the built-in router up %s, for %s in all.",
-			times(stalls.Count), present.Seconds(stalls.Total))
+		return verdict(Agree, causeStalls, "Measured and replay agree once this host is allowed for: %s.", j.hostEffects())
 	}
 	return verdict(Agree, "", "Measured and replay agree: the router behaves as the scenario says.")
+}
+
+func (j *judgement) hostEffects() string {
+	var clauses []string
+	if stalls := j.result.Instrument.RouterStalls; stalls.Count > 0 {
+		clauses = append(clauses, fmt.Sprintf("it stalled the built-in router %s, for %s in all", times(stalls.Count), present.Seconds(stalls.Total)))
+	}
+	if latency := j.result.Instrument.TimerLatency; latency != nil && *latency >= leastWait.Seconds() {
+		clauses = append(clauses, fmt.Sprintf("its timers handed on queued packets %s late", present.Seconds(*latency)))
+	}
+	return strings.Join(clauses, ", and ")
 }
 
 func (j *judgement) disagreement(first *Class, names []string) Verdict {

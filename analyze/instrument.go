@@ -29,11 +29,23 @@ func describeInstrument(t *timeline.Timeline, counted *tally) Instrument {
 	if t.Runs[0].Dir.Manifest.Router.Backend != rundir.BackendCapture {
 		instrument.Lateness, instrument.GapError = spreadOf(&counted.pacing.lateness), spreadOf(&counted.pacing.gapError)
 	}
-	if counted.link != nil && counted.link.pausesAreStalls() {
-		instrument.RouterStalls = counted.link.paused
+	if counted.link != nil {
+		pauses := &counted.link.pauses
+		if pauses.areStalls() {
+			instrument.RouterStalls = pauses.total
+		}
+		if builtIn(t) {
+			instrument.TimerLatency = pauses.timerLatency(t.Ideal.Router)
+		}
 	}
 	instrument.compareLoads(t, counted)
 	return instrument
+}
+
+// builtIn says whether the router ran on the sender's host, and shared its stalls and timers.
+func builtIn(t *timeline.Timeline) bool {
+	backend := t.Runs[0].Dir.Manifest.Router.Backend
+	return backend == rundir.BackendTC || backend == rundir.BackendSoft
 }
 
 // compareLoads sets what the schedule held against what left, over the time that each took.

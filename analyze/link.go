@@ -10,18 +10,18 @@ import (
 )
 
 const (
-	// routerStall is how late a departure must be to count as a pause of the link.
-	routerStall = 100 * time.Microsecond
-	// Pauses before more than this share of the departures are how the router works, not stalls.
-	mostStalledShare = 0.03
-	// maxStalls and maxWatched bound the pauses and the waiting packets that are kept.
-	maxStalls, maxWatched = 1 << 18, 1 << 19
+	// maxWatched bounds the waiting packets of a class that are kept.
+	maxWatched = 1 << 19
 	// raceWindow is how close to a packet's arrival another's start must be for either to have come first.
 	raceWindow = 100 * time.Microsecond
 )
 
 // passage is one packet's way through the router.
-type passage struct{ sent, start, linkTime time.Duration }
+type passage struct {
+	sent, start, linkTime time.Duration
+	// queued says that it had to wait in the replay.
+	queued bool
+}
 
 // classPairs counts events between a class that was served and one that waited.
 type classPairs [configs.MaxClasses][configs.MaxClasses]uint64
@@ -39,14 +39,12 @@ type linkWatch struct {
 	last      passage
 	lastClass int
 
-	departures uint64
 	// passed counts the starts while the other class had a packet waiting, and
 	// overtook those of them where that packet had been there first.
 	passed, overtook classPairs
 	// lostRaces counts the packets that arrived just as a lower class took the link.
 	lostRaces [configs.MaxClasses]uint64
-	paused    Stalls
-	pauses    []timeline.Stall
+	pauses    pauseLog
 }
 
 func newLinkWatch(s *configs.Scenario) *linkWatch {
@@ -64,7 +62,7 @@ func (w *linkWatch) add(p *timeline.Packet, wait time.Duration) {
 	if len(lane) == cap(lane) && served >= len(lane)/2 {
 		lane, w.served[p.Class] = lane[:copy(lane, lane[served:])], 0
 	}
-	w.waiting[p.Class] = append(lane, passage{p.Sent, p.Sent + wait, linkTime})
+	w.waiting[p.Class] = append(lane, passage{p.Sent, p.Sent + wait, linkTime, p.ReplayWait >= leastWait})
 	w.occupied |= 1 << p.Class
 	if len(w.waiting[p.Class])-w.served[p.Class] > maxWatched {
 		w.start(int(p.Class))
@@ -111,19 +109,8 @@ func (w *linkWatch) start(class int) {
 	if w.lastClass > class && (w.last.start-p.sent).Abs() <= min(raceWindow, w.last.linkTime/2) {
 		w.lostRaces[class]++
 	}
-	if due := max(w.last.start+w.last.linkTime, queuedSince); p.start-due >= routerStall {
-		w.paused.add(p.start - due)
-		if len(w.pauses) < maxStalls {
-			w.pauses = append(w.pauses, timeline.Stall{From: due, To: p.start})
-		}
-	}
-	w.departures++
+	w.pauses.add(&w.last, &p, queuedSince)
 	if p.start >= w.last.start {
 		w.last, w.lastClass = p, class
 	}
-}
-
-// pausesAreStalls says whether the pauses are rare. A link that is slower than declared pauses all the time.
-func (w *linkWatch) pausesAreStalls() bool {
-	return float64(w.paused.Count) <= mostStalledShare*float64(w.departures) && len(w.pauses) < maxStalls
 }

@@ -42,6 +42,9 @@ type Instrument struct {
 	SenderStalls Stalls `json:"sender_stalls"`
 	// RouterStalls are pauses of the link while packets were queued.
 	RouterStalls Stalls `json:"router_stalls"`
+	// TimerLatency is how late a built-in router handed on a queued packet, at
+	// the median. It is nil for other routers, and where it cannot be told from a slow link.
+	TimerLatency *float64 `json:"timer_latency_s"`
 	// The loads are shares of the link's time, and the rates packets per second.
 	PlannedLoad  float64 `json:"planned_load"`
 	AchievedLoad float64 `json:"achieved_load"`
@@ -61,7 +64,7 @@ type Base struct {
 	Probes  int     `json:"probes"`
 	Fixed   float64 `json:"fixed_s"`
 	PerByte float64 `json:"per_byte_s"`
-	// Correction is what Fixed was lowered by because traffic crossed the idle path faster than the probes.
+	// Correction is what the line was lowered by because traffic crossed the idle path faster than the probes.
 	Correction  float64 `json:"correction_s"`
 	Uncertainty float64 `json:"uncertainty_s"`
 }

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/qoslab/qoslab/internal/present"
-	"github.com/qoslab/qoslab/internal/rundir"
 	"github.com/qoslab/qoslab/internal/timeline"
 )
 
@@ -47,6 +46,8 @@ type judgement struct {
 	t       *timeline.Timeline
 	counted *tally
 	result  *Result
+	// differs says that some class is outside the tolerance.
+	differs bool
 	// stalled is the replay again, with the link paused as it was measured to be.
 	stalled *tally
 }
@@ -54,18 +55,20 @@ type judgement struct {
 func judge(ctx context.Context, t *timeline.Timeline, counted *tally, result *Result) error {
 	j := judgement{t: t, counted: counted, result: result}
 	j.judgeAll()
-	// Only the built-in routers run on this host. Another's pauses are its own behaviour.
-	backend := t.Runs[0].Dir.Manifest.Router.Backend
-	builtIn := backend == rundir.BackendTC || backend == rundir.BackendSoft
-	if result.Verdict.Agreement == Agree || !builtIn || result.Instrument.RouterStalls.Count == 0 {
+	// An outside router's pauses are its own behaviour.
+	if !j.differs || !builtIn(t) {
 		return nil
 	}
-	var err error
-	j.stalled, err = count(ctx, t, func(visit func([]timeline.Packet) error) error { return t.EachStalled(counted.link.pauses, visit) })
-	if err == nil {
-		j.judgeAll()
+	j.stalled = counted
+	if result.Instrument.RouterStalls.Count > 0 {
+		stalls := counted.link.pauses.stalls
+		var err error
+		if j.stalled, err = count(ctx, t, func(visit func([]timeline.Packet) error) error { return t.EachStalled(stalls, visit) }); err != nil {
+			return err
+		}
 	}
-	return err
+	j.judgeAll()
+	return nil
 }
 
 func (j *judgement) judgeAll() {
@@ -88,6 +91,7 @@ func (j *judgement) judgeClass(index int) Verdict {
 	gap := j.compare(class, class.Replay, counted)
 	switch {
 	case gap.loss || gap.wait:
+		j.differs = true
 		return j.explain(index, gap)
 	case class.Measured.Wait == nil || counted.measured.Count() < fewestPackets:
 		if class.Untimed > 0 {

@@ -100,7 +100,11 @@ func TestVerdicts(t *testing.T) {
 		"slower, and stalls":  {runtest.Run{Scenario: s, Actual: with("router.rate=19Mbit"), RouterStalls: stalls}, Disagree, causeWait, "does not behave"},
 		"a large burst":       {runtest.Run{Scenario: s, Actual: with("router.burst=1600")}, Disagree, causeWait, "does not behave"},
 		"a lossy path":        {runtest.Run{Scenario: s, Tamper: loseSome}, Disagree, causeLoss, "voice and data"},
-		"host stalls":         {runtest.Run{Scenario: s, RouterStalls: stalls}, Agree, causeStalls, "stalls are allowed for"},
+		"host stalls":         {runtest.Run{Scenario: s, RouterStalls: stalls}, Agree, causeStalls, "stalled the built-in router"},
+		"late timers":         {runtest.Run{Scenario: with("size=986"), TestbedBurst: 50, TimerLatency: 40 * time.Microsecond}, Agree, causeStalls, "timers handed on queued packets 40."},
+		"slower, not late": {
+			runtest.Run{Scenario: with("size=986", "load=0.2"), Actual: with("router.rate=18.5Mbit"), TestbedBurst: 50}, Disagree, causeWait, "does not behave",
+		},
 		"an outside router's pauses": {
 			runtest.Run{Scenario: s, RouterStalls: stalls, Backend: rundir.BackendExternal}, Disagree, causeWait, "does not behave",
 		},

@@ -23,6 +23,9 @@ func terminalInstrument(result *analyze.Result) string {
 	if in.RouterStalls.Count > 0 {
 		lines += present.Wrap("  stalls  ", "router: "+describeStalls(in.RouterStalls))
 	}
+	if in.TimerLatency != nil {
+		lines += present.Wrap("  timer   ", "the router handed on queued packets "+present.Seconds(*in.TimerLatency)+" late (median)")
+	}
 	heading := "Instrument\n"
 	if in.Base.Source != string(timeline.FromNothing) {
 		heading = fmt.Sprintf("Instrument: mean waits are good to %s\n", present.Seconds(in.WaitError))
@@ -51,8 +54,6 @@ func describeBase(base analyze.Base, clock analyze.Clock) string {
 	}
 	if perKilobyte := 1000 * base.PerByte; perKilobyte >= 1e-9 {
 		delay += " + " + present.Seconds(perKilobyte) + " per kB"
-	} else if perKilobyte <= -1e-9 {
-		delay += " - " + present.Seconds(-perKilobyte) + " per kB"
 	}
 	if base.Source == string(timeline.FromEnvelope) {
 		return delay + " removed, from the fastest packets"

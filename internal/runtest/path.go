@@ -138,6 +138,9 @@ func (p *path) leave(event queue.Event) {
 		return
 	}
 	f.arrives = event.At - int64(f.from.Base) + f.from.pathDelay(f.Size, event.LinkTime) + int64(f.Delay)
+	if event.Wait() > 0 {
+		f.arrives += int64(f.from.TimerLatency)
+	}
 	p.flying = slices.Insert(p.flying, sort.Search(len(p.flying), func(i int) bool { return p.flying[i].arrives > f.arrives }), f)
 }
 

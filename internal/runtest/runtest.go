@@ -60,6 +60,8 @@ type Run struct {
 
 	// SenderStalls hold up the schedule and RouterStalls the link. Both are in order of time.
 	SenderStalls, RouterStalls []Stall
+	// TimerLatency delays the hand-on of every packet that had to wait, but not the link.
+	TimerLatency time.Duration
 	// LeastGap is the shortest time that the sender needs for a packet.
 	LeastGap time.Duration
 	// Tamper decides what else befalls a packet of the traffic.

@@ -36,7 +36,7 @@ type Base struct {
 	Probes int
 	// Fixed and PerByte are in nanoseconds.
 	Fixed, PerByte float64
-	// Correction is what Fixed was lowered by. A probe follows an idle gap and
+	// Correction is what the line was lowered by. A probe follows an idle gap and
 	// meets cold caches, so traffic may cross the idle path faster.
 	Correction time.Duration
 	// Tracked says that packets found the path idle in every part of the run.
@@ -78,25 +78,47 @@ func fitBase(found *survey, clock *Clock) Base {
 		base.Source = FromNothing
 		return base
 	}
-	base.PerByte = slopeOverSize(points)
-	level, scatter, count := floorOf(base.residuals(points))
-	base.Fixed = level
+	scatter, count := base.fit(points)
 	// Twice the standard error of a median. The fastest packets are not a fair
 	// sample of the idle path, so their scatter does not average out.
-	uncertainty := 2.5 * scatter / math.Sqrt(float64(count))
+	base.Uncertainty = time.Duration(2.5 * scatter / math.Sqrt(float64(count)))
 	if base.Source == FromEnvelope {
-		uncertainty = 2 * scatter
+		base.Uncertainty = time.Duration(2 * scatter)
 	}
-	if idle := base.residuals(onOneClock(found.idle.samples, clock)); len(idle) >= minSamples {
-		// A wait cannot be negative, so faster traffic proves the line too high.
-		// Slower traffic proves nothing: the router may have delayed it.
-		if level, scatter, _ := floorOf(idle); level < 0 {
-			base.Fixed, base.Correction = base.Fixed+level, time.Duration(-level)
-			uncertainty += min(-level, scatter)
-		}
-	}
-	base.Uncertainty = time.Duration(uncertainty)
+	base.lowerTo(onOneClock(found.idle.samples, clock), points)
 	return base
+}
+
+// fit lays the line through the floor of the points, and describes that floor.
+func (b *Base) fit(points []point) (scatter float64, count int) {
+	// A larger packet is never faster, though a colder one may make it seem so.
+	b.Fixed, b.PerByte = 0, max(0, slopeOverSize(points))
+	b.Fixed, scatter, count = floorOf(b.residuals(points))
+	return scatter, count
+}
+
+// lowerTo refits the line if traffic crossed the idle path faster than it allows,
+// as a wait cannot be negative. Slower traffic proves nothing: the router may
+// have delayed it.
+func (b *Base) lowerTo(idle, probes []point) {
+	if len(idle) < minSamples {
+		return
+	}
+	level, _, _ := floorOf(b.residuals(idle))
+	if level >= 0 {
+		return
+	}
+	// The probes still give the slope where the traffic has too few sizes.
+	pooled := slices.Clone(idle)
+	for _, p := range probes {
+		p.delay += level
+		pooled = append(pooled, p)
+	}
+	b.fit(pooled)
+	rest, scatter, _ := floorOf(b.residuals(idle))
+	b.Fixed += rest
+	b.Correction = time.Duration(-level)
+	b.Uncertainty += time.Duration(min(-level, scatter))
 }
 
 // track follows the floor of the idle packets' waits through the parts of the run.

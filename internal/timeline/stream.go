@@ -1,7 +1,6 @@
 package timeline
 
 import (
-	"errors"
 	"iter"
 	"time"
 
@@ -11,15 +10,12 @@ import (
 // batchSize keeps a batch of packets within the processor's cache.
 const batchSize = 2048
 
-// errStopped ends a pass whose consumer wants no more.
-var errStopped = errors.New("stopped")
-
 // eachMeasured is Each without the replay.
 func (t *Timeline) eachMeasured(visit func([]Packet) error) error {
 	if len(t.Runs) == 1 {
-		return t.eachOfRun(0, visit)
+		return readAhead(func(visit func([]Packet) error) error { return t.eachOfRun(0, visit) }, visit)
 	}
-	return t.eachMerged(visit)
+	return readAhead(t.eachMerged, visit)
 }
 
 func (t *Timeline) eachOfRun(index int, visit func([]Packet) error) error {
