@@ -37,8 +37,8 @@ func predictMixture(ctx context.Context, scenario *configs.Scenario, options Opt
 		return Prediction{}, err
 	}
 	prediction := Prediction{Broken: unmodelledRouter(scenario), Classes: continuousClasses(result.Classes)}
-	if result.ShortSessions {
-		prediction.Broken = append(prediction.Broken, result.Warning())
+	if result.Warning != "" {
+		prediction.Broken = append(prediction.Broken, result.Warning)
 	}
 	return prediction, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/solver/ssm1"
@@ -16,18 +17,16 @@ func init() {
 	}})
 }
 
-// quickSSM1Work is about half a second.
-const quickSSM1Work = 1.5e9
-
 func predictSSM1(ctx context.Context, scenario *configs.Scenario, options Options) (Prediction, error) {
 	switch router := scenario.Router; {
 	case len(scenario.Classes) > 1 && router.Scheduler != configs.Priority:
-		return Prediction{}, errScheduler(scenario)
+		return Prediction{}, errors.New("it knows strict priority only")
 	case router.Buffer > 0:
 		return Prediction{}, errSharedBuffer
 	}
 	prediction := Prediction{Broken: unmodelledRouter(scenario)}
-	var link ssm1.Link
+	link := ssm1.Link{Quick: !options.Patient}
+	var notExponential []string
 	for i, class := range scenario.Classes {
 		traffic := class.Traffic
 		link.Classes = append(link.Classes, ssm1.Class{
@@ -35,14 +34,14 @@ func predictSSM1(ctx context.Context, scenario *configs.Scenario, options Option
 			MinSession:  traffic.MinSession.Seconds(),
 			ServiceRate: scenario.PacketRate(i) / scenario.Load(i), Limit: class.QueueLimit,
 		})
-		if variation := serviceVariation(scenario, i); math.Abs(variation-1) > 0.1 {
-			prediction.Broken = append(prediction.Broken, fmt.Sprintf(
-				"The model takes %s's packet times to be exponential. As they are, waits are roughly %.2g times the model's.",
-				class.Name, (1+variation)/2))
+		if math.Abs(serviceVariation(scenario, i)-1) > 0.1 {
+			notExponential = append(notExponential, class.Name)
 		}
 	}
-	if !options.Patient && link.Work() > quickSSM1Work {
-		return Prediction{}, errors.New("queues this long take it more than a second; 'qoslab solve ssm1' may solve them")
+	if notExponential != nil {
+		prediction.Broken = append(prediction.Broken, fmt.Sprintf(
+			"The packet times of %s are not exponential. Packets of one size wait about half as long as the model says, until queues fill.",
+			strings.Join(notExponential, " and ")))
 	}
 	result, err := ssm1.Solve(ctx, link)
 	if err != nil {

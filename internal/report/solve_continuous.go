@@ -34,10 +34,10 @@ func Poisson(w io.Writer, result poisson.Result) error {
 
 // Mixture writes a solution of the model mixture for a terminal.
 func Mixture(w io.Writer, result mixture.Result) error {
-	if err := Poisson(w, poisson.Result{Classes: result.Classes}); err != nil || !result.ShortSessions {
+	if err := Poisson(w, poisson.Result{Classes: result.Classes}); err != nil || result.Warning == "" {
 		return err
 	}
-	_, err := io.WriteString(w, present.Wrap("- ", result.Warning()))
+	_, err := io.WriteString(w, present.Wrap("- ", result.Warning))
 	return err
 }
 

@@ -6,7 +6,7 @@
 // live sessions in each class, and averages over those numbers, which are Poisson.
 //
 // It overstates waits and losses when sessions are not much longer than the
-// queue's memory. Result.ShortSessions says when.
+// queue's memory. Result.Warning says when.
 package mixture
 
 import (
@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/qoslab/qoslab/internal/present"
 	"github.com/qoslab/qoslab/solver/internal/mg1"
 	"github.com/qoslab/qoslab/solver/internal/sessions"
 	"github.com/qoslab/qoslab/solver/poisson"
@@ -50,23 +51,34 @@ type Result struct {
 	Classes []poisson.Outcome `json:"classes"`
 	// MeanSession is the shortest of the classes' mean session lengths, in seconds.
 	MeanSession float64 `json:"mean_session_s"`
-	// QueueMemory is roughly the time in seconds that the slowest queue needs to follow the load.
-	QueueMemory float64 `json:"queue_memory_s"`
-	// ShortSessions says that the queue's memory is too large a part of a session for the model.
-	ShortSessions bool `json:"short_sessions"`
+	// Warning is a sentence that says when sessions are too short for the model.
+	Warning string `json:"warning,omitempty"`
 }
 
-// Warning returns a sentence about short sessions, or nothing if they are long enough.
-func (r Result) Warning() string {
-	if !r.ShortSessions {
-		return ""
+// The longest that a queue may take to follow the load, and to fill, as shares of the
+// mean session. Past them, simulation shows errors of several per cent and growing.
+const (
+	memoryShare = 0.1
+	fillShare   = 0.3
+	// smallLoss is too small for its error to be worth a warning.
+	smallLoss = 1e-7
+)
+
+func (r Result) warning() string {
+	for _, class := range r.Classes {
+		if class.Memory > memoryShare*r.MeanSession {
+			return fmt.Sprintf("Sessions of %s are short beside the %s that a queue needs to follow the load, "+
+				"so the model overstates waits and loss.", present.Seconds(r.MeanSession), present.Seconds(class.Memory))
+		}
 	}
-	return fmt.Sprintf("Sessions of %.3g s are short beside the %.2g s that the queue needs to follow the load, "+
-		"so the model overstates waits and loss.", r.MeanSession, r.QueueMemory)
+	for _, class := range r.Classes {
+		if class.FillTime > fillShare*r.MeanSession && *class.Loss > smallLoss {
+			return fmt.Sprintf("Sessions of %s are short beside the %s that a queue needs to fill, "+
+				"so the model overstates loss and the rarest waits.", present.Seconds(r.MeanSession), present.Seconds(class.FillTime))
+		}
+	}
+	return ""
 }
-
-// memoryShare is the largest queue memory, as a share of the mean session, that the model bears.
-const memoryShare = 0.03
 
 func (c Class) source() sessions.Source {
 	return sessions.Source{Hurst: c.Hurst, SessionRate: c.SessionRate, PacketRate: c.PacketRate, MinSession: c.MinSession}
@@ -83,13 +95,12 @@ func Solve(ctx context.Context, link Link, options poisson.Options) (Result, err
 		return Result{}, err
 	}
 	result := Result{Classes: solved.Classes, MeanSession: math.Inf(1)}
-	for i, class := range link.Classes {
-		result.QueueMemory = max(result.QueueMemory, solved.Classes[i].Memory)
+	for _, class := range link.Classes {
 		if class.SessionRate > 0 {
 			result.MeanSession = min(result.MeanSession, class.source().MeanSession())
 		}
 	}
-	result.ShortSessions = result.QueueMemory > memoryShare*result.MeanSession
+	result.Warning = result.warning()
 	return result, nil
 }
 

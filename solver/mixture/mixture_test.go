@@ -154,14 +154,17 @@ func TestPassingOverloadWithoutALimitGetsASentence(t *testing.T) {
 
 func TestShortSessionsAreNamed(t *testing.T) {
 	link := paper(0.55, poisson.Exponential, 10)
-	if warning := solve(t, link, poisson.Options{}).Warning(); warning != "" {
+	if warning := solve(t, link, poisson.Options{}).Warning; warning != "" {
 		t.Errorf("sessions of seconds: %s", warning)
+	}
+	if warning := solve(t, paper(0.55, poisson.Exponential, 100), poisson.Options{}).Warning; !strings.Contains(warning, "to fill") {
+		t.Errorf("long queues: %q", warning)
 	}
 	for i := range link.Classes {
 		link.Classes[i].MinSession /= 100
 		link.Classes[i].SessionRate *= 100
 	}
-	if warning := solve(t, link, poisson.Options{}).Warning(); !strings.Contains(warning, "0.0211 s") {
+	if warning := solve(t, link, poisson.Options{}).Warning; !strings.Contains(warning, "21.1 ms") {
 		t.Errorf("sessions of 21 ms: %q", warning)
 	}
 }

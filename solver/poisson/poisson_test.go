@@ -93,6 +93,13 @@ func TestTailOfMD1IsErlangs(t *testing.T) {
 	}
 }
 
+func TestNoQuantilePassesTheLongestPossibleWait(t *testing.T) {
+	for _, limit := range []int{1, 10, 1000} {
+		got := solve(t, priority(class(2, poisson.Fixed(1), limit)), poisson.Options{Quantiles: []float64{0.999}})[0]
+		near(t, "p99.9 of a full queue", got.Quantiles[0].Wait, float64(limit), 2e-3)
+	}
+}
+
 func TestCobhamForEightClasses(t *testing.T) {
 	var link poisson.Link
 	for range 8 {

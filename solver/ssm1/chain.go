@@ -28,11 +28,10 @@ type chain struct {
 }
 
 func newChain(link Link) *chain {
-	c := &chain{Link: link}
+	c := &chain{Link: link, drains: newDrains(link.Classes)}
 	for i, class := range link.Classes {
 		c.limits[i] = class.Limit
 	}
-	c.drains = newDrains(link.Classes, [2]int{c.limits[high] + 1, c.limits[low] + 1})
 	return c
 }
 

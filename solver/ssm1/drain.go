@@ -20,25 +20,38 @@ type progress struct {
 // drain holds the progress by the numbers of high and low packets done, for one pair of arriving classes.
 type drain [][]progress
 
-// newDrains returns the drains by the class of the last packet and of the next one.
-//
-// A Poisson clock at the faster service rate drives the link: each tick ends a packet of the
-// faster class, and ends one of the slower class with a fixed chance. That turns the paper's
-// triple integrals into sums over the ticks in a gap.
-func newDrains(classes []Class, most [2]int) (drains [2][2]drain) {
-	rates := [2]float64{classes[high].ServiceRate, classes[len(classes)-1].ServiceRate}
-	clockRate := max(rates[high], rates[low])
-	slow := low
-	if rates[high] < rates[low] {
-		slow = high
-	}
-	chance := rates[slow] / clockRate
-	packets := float64(most[slow] + 1)
-	ticks := most[1-slow] + 2 + int((packets+12*math.Sqrt(packets)+40)/chance)
+// clock is a Poisson process at the faster service rate that drives the link: each tick
+// ends a packet of the faster class, and ends one of the slow class with a fixed chance.
+// That turns the paper's triple integrals into sums over the ticks in a gap.
+type clock struct {
+	rate, chance float64
+	slow         int
+	// most is the most packets of each class that can be present, and ticks is enough to send them all.
+	most  [2]int
+	ticks int
+}
 
-	for last, byNext := range tickWeights(classes, clockRate, ticks) {
+func newClock(classes []Class) clock {
+	rates := [2]float64{classes[high].ServiceRate, classes[len(classes)-1].ServiceRate}
+	c := clock{rate: max(rates[high], rates[low]), slow: low, most: [2]int{1, 1}}
+	if rates[high] < rates[low] {
+		c.slow = high
+	}
+	for i, class := range classes {
+		c.most[i] += class.Limit
+	}
+	c.chance = rates[c.slow] / c.rate
+	packets := float64(c.most[c.slow] + 1)
+	c.ticks = c.most[1-c.slow] + 2 + int((packets+12*math.Sqrt(packets)+40)/c.chance)
+	return c
+}
+
+// newDrains returns the drains by the class of the last packet and of the next one.
+func newDrains(classes []Class) (drains [2][2]drain) {
+	c := newClock(classes)
+	for last, byNext := range tickWeights(classes, c.rate, c.ticks) {
 		for next, weights := range byNext {
-			drains[last][next] = newDrain(weights, most, slow, chance)
+			drains[last][next] = newDrain(weights, c.most, c.slow, c.chance)
 		}
 	}
 	return drains

@@ -40,6 +40,8 @@ type Link struct {
 	// LimitCountsService makes a limit count the class's packet in service, as the
 	// paper's capacities do. Routers count only the waiting packets.
 	LimitCountsService bool
+	// Quick refuses a link that would take more than about half a second.
+	Quick bool
 }
 
 // Result holds the figures of each class.
@@ -124,9 +126,11 @@ func (l Link) validate() error {
 	if ratio := l.Classes[0].ServiceRate / l.Classes[len(l.Classes)-1].ServiceRate; max(ratio, 1/ratio) > maxServiceRatio {
 		return fmt.Errorf("the service rates may differ by a factor of %d at most", maxServiceRatio)
 	}
-	if work := l.Work(); work > maxWork {
-		return fmt.Errorf("queues of %d and %d packets make too large a chain; 128 and 128, or 32 and 1000, can be solved",
-			l.Classes[0].Limit, l.Classes[1].Limit)
+	switch work := l.work(); {
+	case work > maxWork:
+		return errors.New("these queues make too large a chain; at equal service rates, 128 and 128 or 32 and 1000 packets can be solved")
+	case work > quickWork && l.Quick:
+		return errors.New("queues this long take it more than a second")
 	}
 	return nil
 }
@@ -148,14 +152,15 @@ func (c Class) validate() error {
 	return nil
 }
 
-// maxWork is a few seconds.
-const maxWork = 15e9
+// The most work, in multiplications, for about half a second and for a few seconds.
+const (
+	quickWork = 1.6e9
+	maxWork   = 12e9
+)
 
-// Work estimates the multiplications that Solve needs. A core does a few billion a second.
-func (l Link) Work() float64 {
-	if len(l.Classes) < 2 {
-		return 0
-	}
-	block, levels := 4*float64(l.Classes[0].Limit+1), float64(l.Classes[1].Limit+1)
-	return levels * block * block / 4 * (block/2 + levels)
+// work estimates the multiplications that a valid link needs.
+func (l Link) work() float64 {
+	c := newClock(l.Classes)
+	block, levels := 4*float64(c.most[high]), float64(c.most[low])
+	return levels*block*block/4*(block/2+2*levels) + 20*float64(c.ticks)*(float64(c.most[c.slow])+100)
 }

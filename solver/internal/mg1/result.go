@@ -29,8 +29,10 @@ type Outcome struct {
 	Overflow  float64     `json:"overflow,omitempty"`
 	Quantiles []Quantile  `json:"quantiles,omitempty"`
 	Tail      []TailPoint `json:"tail,omitempty"`
-	// Memory is a rough time in seconds that the queue needs to follow a change in load.
-	Memory float64 `json:"-"`
+	// Memory and FillTime are rough times in seconds: for the queue to follow a
+	// change in load, and for it to fill at the loads that cause its losses.
+	Memory   float64 `json:"-"`
+	FillTime float64 `json:"-"`
 }
 
 // Quantile says that the share Share of the packets wait no longer than Wait.

@@ -6,8 +6,7 @@ import (
 	"slices"
 )
 
-// Terms of each Fourier series. Where fixed sizes put a kink in a distribution,
-// they bound the error of a quantile there to about 1/terms of its value.
+// The terms that each Fourier series starts with, for one regime and for many.
 const (
 	fineTerms   = 1024
 	coarseTerms = 256
@@ -72,7 +71,7 @@ const rareShare = 1e-9
 // means returns a class's means, and the distribution of its wait if it has one.
 func (s *Solution) means(class int) (Outcome, *distribution) {
 	var outcome Outcome
-	var offered, unstable, admitted, lost, waited, waiting, remembered float64
+	var offered, unstable, admitted, lost, waited, waiting, following, filling float64
 	var weights []float64
 	var transforms []func(complex128) complex128
 	for i, regime := range s.regimes {
@@ -87,7 +86,9 @@ func (s *Solution) means(class int) (Outcome, *distribution) {
 			admitted += packets
 			waited += packets * a.wait
 			waiting += packets * a.waiting
-			remembered += packets * a.wait * s.memory(regime, class, a)
+			spare := s.spare(regime, class)
+			following += packets * a.wait * a.wait / spare
+			filling += regime.Weight * regime.Rates[class] * a.loss * s.fullWait(regime, class) / spare
 			weights, transforms = append(weights, packets), append(transforms, a.transform)
 		}
 	}
@@ -103,10 +104,13 @@ func (s *Solution) means(class int) (Outcome, *distribution) {
 		outcome.Reason = "the higher class keeps the link, so this one is never served"
 		return outcome, nil
 	}
-	outcome.Wait, outcome.Memory = new(waited/admitted), remembered/waited
+	outcome.Wait, outcome.Memory = new(waited/admitted), following/waited
+	if lost > 0 {
+		outcome.FillTime = filling / lost
+	}
 	waits := &distribution{
 		waiting: min(1, waiting/admitted), typical: waited / waiting,
-		terms: fineTerms, windows: map[int][]complex128{}, meter: s.engine.meter,
+		terms: fineTerms, windows: map[int]*window{}, meter: s.engine.meter,
 		transform: func(at complex128) (total complex128) {
 			for i, transform := range transforms {
 				if weights[i] > 1e-13*admitted {
@@ -122,16 +126,24 @@ func (s *Solution) means(class int) (Outcome, *distribution) {
 	return outcome, waits
 }
 
-// memory estimates the time to fill or drain a class's queue: its wait over the
-// link's spare capacity, which near full load is bounded by the queue's limit.
-func (s *Solution) memory(regime Regime, class int, a answer) float64 {
+// spare returns the link time per second by which a class's queue drains or
+// fills. Near full load chance moves it, the faster the shorter its limit.
+func (s *Solution) spare(regime Regime, class int) float64 {
 	spare := 1.0
 	for other, service := range s.engine.Services {
 		if other <= class || s.engine.FIFO {
 			spare -= regime.Rates[other] * service.mean()
 		}
 	}
-	return a.wait / min(1, max(math.Abs(spare), 2/float64(s.engine.limits[class])))
+	return min(1, max(math.Abs(spare), 2/float64(s.engine.limits[class])))
+}
+
+// fullWait returns the time in which as many packets arrive as a class's queue holds.
+func (s *Solution) fullWait(regime Regime, class int) float64 {
+	if s.engine.FIFO {
+		return float64(s.engine.limits[class]) / sum(regime.Rates)
+	}
+	return float64(s.engine.limits[class]) / regime.Rates[class]
 }
 
 func (s *Solution) whyUnstable(class int, share float64) string {
