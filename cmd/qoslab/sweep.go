@@ -22,7 +22,7 @@ func newSweepCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "sweep [SCENARIO] --vary KEY=VALUES",
 		GroupID: groupTheory,
-		Short:   "Vary scenario keys, with models and simulation side by side",
+		Short:   "Vary a scenario; compare models, simulation and measurement",
 		Long: `Sweep gives each class's wait and loss over the values of a scenario key, from
 the models, from simulation and, with --live, from real packets.
 
@@ -34,27 +34,27 @@ command.`,
   qoslab sweep --vary queue_limit=2..32:x2 --csv > limits.csv
 
   # Table 1 of Iftikhar et al.: model, simulation and testbed
-  qoslab sweep self-similar --vary hurst=0.55,0.75,0.9 --live`,
+  qoslab sweep iftikhar --vary hurst=0.55,0.75,0.9 --live`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	scenarioFlags := addScenarioFlags(cmd)
+	liveFlags := addLiveFlags(cmd)
 	simulateOptions := addSimulateFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&vary, "vary", nil, "a scenario's `KEY=VALUES` to go through")
 	flags.StringSliceVar(&options.Models, "model", nil, "ask only the models of these `NAMES`")
 	flags.BoolVar(&options.NoModels, "no-models", false, "leave out the models")
 	flags.BoolVar(&options.NoSimulation, "no-simulation", false, "leave out the simulation")
-	flags.StringVar(&options.Dir, "out", "", "keep the points and live runs in `DIR`")
 	flags.BoolVar(&asCSV, "csv", false, "print the result as CSV")
 	addJSONFlag(cmd, &asJSON)
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.MarkFlagsMutuallyExclusive("model", "no-models")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		scenario, err := scenarioFlags.load(args)
+		scenario, live, err := liveFlags.load(cmd, args)
 		if err != nil {
 			return err
 		}
+		options.Live, options.Dir = live, liveFlags.base.Out
 		for _, text := range vary {
 			axis, err := study.ParseAxis(text)
 			if err != nil {

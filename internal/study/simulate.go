@@ -15,8 +15,8 @@ import (
 
 // SimulateOptions adjust Simulate.
 type SimulateOptions struct {
-	// Replications is the number of runs. Zero leaves it to the simulator, or is
-	// one if nothing in the scenario is random.
+	// Replications is the number of runs. Zero is one if nothing is random, 20
+	// with a trace, and otherwise leaves it to the simulator.
 	Replications int `json:"replications"`
 	// Warmup is the traffic that runs uncounted before and after the scenario's
 	// duration. Nil is a tenth of the duration, or none where the traffic has a
@@ -61,9 +61,7 @@ func Simulate(ctx context.Context, scenario *configs.Scenario, options SimulateO
 		return nil, err
 	}
 	warmup := options.warmupFor(scenario)
-	if options.Replications == 0 && !isRandom(scenario) {
-		options.Replications = 1
-	}
+	options.Replications = options.replicationsFor(scenario)
 	extended := *scenario
 	extended.Duration += 2 * warmup
 	if err := checkSize(&extended, options.Replications); err != nil {
@@ -108,6 +106,19 @@ func (o SimulateOptions) validate() error {
 		return fmt.Errorf("--warmup must be from 0 to %.0f hours, not %v", longestWarmup.Hours(), *o.Warmup)
 	}
 	return nil
+}
+
+func (o SimulateOptions) replicationsFor(s *configs.Scenario) int {
+	switch {
+	case o.Replications > 0:
+		return o.Replications
+	case !isRandom(s):
+		return 1
+	case uses(s, configs.Trace):
+		// Each run reads the file again, and more runs tell nothing new about it.
+		return sim.MinRangeReplications
+	}
+	return 0
 }
 
 func (o SimulateOptions) warmupFor(s *configs.Scenario) time.Duration {

@@ -29,7 +29,8 @@ type SweepOptions struct {
 	// empty, a live sweep makes a directory in the current one, and any other
 	// uses the user's cache until it is complete.
 	Dir string `json:"-"`
-	// Progress, if not nil, hears the share of the work that is done.
+	// Progress, if not nil, hears the share of the work that is done. A live
+	// sweep leaves that to its Measure.
 	Progress func(share float64) `json:"-"`
 	// Notify, if not nil, hears sentences on what the sweep does.
 	Notify func(sentence string) `json:"-"`
@@ -39,7 +40,7 @@ type SweepOptions struct {
 // before it starts on the first. If it stops early it returns the finished
 // points with the error, and the same call resumes it.
 func Sweep(ctx context.Context, scenario *configs.Scenario, options SweepOptions) (*SweepResult, error) {
-	if options.Progress == nil {
+	if options.Progress == nil || options.Live != nil {
 		options.Progress = func(float64) {}
 	}
 	if options.Notify == nil {
@@ -81,9 +82,6 @@ func (o SweepOptions) complete(ctx context.Context, node node, journal *journal,
 	point, saved := journal.load(node)
 	if !saved {
 		var err error
-		if o.Live != nil {
-			progress = nil
-		}
 		if point, err = o.calculate(ctx, node, progress); err != nil {
 			return nil, err
 		}

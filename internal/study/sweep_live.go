@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/qoslab/qoslab/analyze"
 	"github.com/qoslab/qoslab/configs"
@@ -47,7 +48,7 @@ func (o SweepOptions) measure(ctx context.Context, node node, point *Point, jour
 		scenario := *node.scenario
 		scenario.Seed += uint64(run)
 		dir := journal.freeRunDir(node, run+1)
-		o.Notify(fmt.Sprintf("Measuring %s, run %d of %d, for %v.", Label(node.settings), run+1, o.Live.Runs, scenario.Duration))
+		o.Notify(fmt.Sprintf("Measuring %s, run %d of %d.", Label(node.settings), run+1, o.Live.Runs))
 		result, err := o.Live.Measure(ctx, &scenario, dir)
 		switch {
 		case err != nil:
@@ -55,7 +56,7 @@ func (o SweepOptions) measure(ctx context.Context, node node, point *Point, jour
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case result.Partial:
-			return fmt.Errorf("the run in %s is incomplete %q; the same command repeats it", dir, result.PartialReasons)
+			return fmt.Errorf("the run in %s is incomplete, and the same command repeats it: %s", dir, strings.Join(result.PartialReasons, " "))
 		}
 		point.addRun(filepath.Base(dir), result, o.Simulate.Confidence)
 		if err := journal.save(node, point); err != nil {
