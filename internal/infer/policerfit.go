@@ -38,19 +38,9 @@ func tryPolicer(offers []offer, rate, burst float64) policerFit {
 	return fit
 }
 
-// fitPolicer searches a wide grid of rates and bursts, and then ever finer ones about the best.
+// fitPolicer tries a wide range of bursts with each likely rate, and then ever finer grids about the best.
 func fitPolicer(offers []offer) policerFit {
-	var passed, packets float64
-	for _, o := range offers {
-		if !o.lost {
-			passed, packets = passed+o.bytes, packets+1
-		}
-	}
 	best := policerFit{misfits: len(offers), cost: math.Inf(1)}
-	elapsed := offers[len(offers)-1].time - offers[0].time
-	if packets == 0 || elapsed <= 0 {
-		return best
-	}
 	search := func(rate, burst, factor float64, rateSteps, burstSteps int) (improved bool) {
 		for i := range rateSteps {
 			for j := range burstSteps {
@@ -62,15 +52,42 @@ func fitPolicer(offers []offer) policerFit {
 		}
 		return improved
 	}
-	// The rate is at least about the mean that passed, and far more if the traffic is bursty.
-	const coarse, finest = 1.5, 1.002
-	search(passed/elapsed/coarse, passed/packets, coarse, 14, 20)
-	for factor := math.Sqrt(coarse); factor > finest; {
-		const reach = 3
+	size := median(offers, func(o offer) float64 { return o.bytes })
+	for _, packets := range []float64{3, 10, 100} {
+		rates := ratesBetweenDrops(offers, packets*size)
+		for _, share := range []float64{0.5, 0.9} {
+			if len(rates) > 0 {
+				search(quantile(rates, share, func(rate float64) float64 { return rate }), size, 1.3, 1, 30)
+			}
+		}
+	}
+	const reach, finest = 2, 1.001
+	for factor := 1.1; factor > finest && best.Rate > 0; {
 		if back := math.Pow(factor, -reach); !search(best.Rate*back, best.Burst*back, factor, 2*reach+1, 2*reach+1) {
 			factor = math.Sqrt(factor)
 		}
 	}
 	best.Rate *= 8
 	return best
+}
+
+// ratesBetweenDrops returns the rates in byte/s between stray drops that lie at
+// least the given bytes apart. A policer's bucket is empty at each drop, so what
+// passes between two is its rate, unless the bucket overflowed meanwhile.
+func ratesBetweenDrops(offers []offer, bytes float64) []float64 {
+	var rates []float64
+	since, passed := math.NaN(), 0.0
+	for _, o := range offers {
+		switch {
+		case !o.lost:
+			passed += o.bytes
+		case o.atLimit:
+		case math.IsNaN(since):
+			since, passed = o.time, 0
+		case passed >= bytes && o.time > since:
+			rates = append(rates, passed/(o.time-since))
+			since, passed = o.time, 0
+		}
+	}
+	return rates
 }
