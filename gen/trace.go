@@ -84,14 +84,8 @@ func (t *traceSource) survey() error {
 	if err != nil {
 		return err
 	}
-	totals := reader.Totals()
-	switch {
-	case totals.Packets == 0 && totals.Untimed > 0:
-		return fmt.Errorf("%s: none of its packets has a timestamp, so it cannot be replayed", t.file.Path)
-	case totals.Packets == 0:
-		return errors.Join(fmt.Errorf("%s: it holds no packets", t.file.Path), asErrors(reader.Warnings()))
-	case count == 0 && !outlasts:
-		return fmt.Errorf("%s: no packet passes the filter %q", t.file.Path, t.file.Filter)
+	if count == 0 && !outlasts {
+		return reader.NoPackets()
 	}
 	t.warnings = reader.Warnings()
 	if raised > 0 {
@@ -107,14 +101,7 @@ func (t *traceSource) survey() error {
 	if outlasts {
 		return nil
 	}
-	return t.planPasses(totals)
-}
-
-func asErrors(sentences []string) (err error) {
-	for _, sentence := range sentences {
-		err = errors.Join(err, errors.New(sentence))
-	}
-	return err
+	return t.planPasses(reader.Totals())
 }
 
 // planPasses settles what follows a file that ends before the run does.

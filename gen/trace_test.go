@@ -93,9 +93,9 @@ func TestTraceFaultsAreFoundBeforeTheFirstPacket(t *testing.T) {
 		fmt.Fprintf(&long, "%d.0e-4 100\n", i)
 	}
 	for want, s := range map[string]*configs.Scenario{
-		"line 80001":       traceScenario(t, long.String()+"8.0 oops\n", 9*time.Second, configs.TraceFile{}),
-		"cannot be looped": traceScenario(t, "1.0 100\n", time.Second, configs.TraceFile{Loop: true}),
-		"no packet passes": traceScenario(t, "t,size,port\n1.0,100,7\n", time.Second, configs.TraceFile{Filter: "port 8"}),
+		"line 80001":        traceScenario(t, long.String()+"8.0 oops\n", 9*time.Second, configs.TraceFile{}),
+		"cannot be looped":  traceScenario(t, "1.0 100\n", time.Second, configs.TraceFile{Loop: true}),
+		"passes the filter": traceScenario(t, "t,size,port\n1.0,100,7\n", time.Second, configs.TraceFile{Filter: "port 8"}),
 	} {
 		path := s.Classes[0].Traffic.Trace.Path
 		if _, err := NewSource(s); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), filepath.Base(path)) {

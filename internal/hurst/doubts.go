@@ -34,11 +34,11 @@ func (s *Series) Doubts(scales Scales) []string {
 	} else if wavelet.High-wavelet.Low > widestInterval {
 		doubts = append(doubts, "no single H fits all these time scales, so the interval is wide")
 	}
-	if shift := s.largestShift(min(max(wavelet.High, 0.5), 0.95)); shift.deviations > shiftLimit {
+	if shift := s.largestShift(min(max(wavelet.High, 0.5), 0.9)); shift.deviations > shiftLimit {
 		doubts = append(doubts, fmt.Sprintf("the traffic is not stationary: its rate after %s is %s, which can pass for a high H",
 			present.Seconds(shift.at), shift.describe()))
-	} else if wavelet.Low >= 1 {
-		doubts = append(doubts, "the traffic is not stationary at these time scales: H is above 1")
+	} else if line, _ := s.Unbiased(scales); line.H > 0.98 || wavelet.H >= 1 {
+		doubts = append(doubts, "the traffic does not look stationary over these time scales: an estimate of H reaches 1")
 	}
 	return doubts
 }

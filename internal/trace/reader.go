@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
+
+	"github.com/qoslab/qoslab/internal/present"
 )
 
 // Reader streams a trace's packets in order of time.
@@ -130,6 +133,17 @@ func (r *Reader) Warnings() []string {
 			"packet was out of time order and has been sorted", "packets were out of time order and have been sorted")
 	}
 	return prefixed(r.name, sentences)
+}
+
+// NoPackets returns the error for a file that has been read and gave no packet.
+func (r *Reader) NoPackets() error {
+	switch {
+	case r.totals.Packets > 0:
+		return fmt.Errorf("%s: none of its %s packets passes the filter", r.name, present.Count(r.totals.Packets))
+	case r.totals.Untimed > 0:
+		return fmt.Errorf("%s: none of its packets has a timestamp", r.name)
+	}
+	return errors.New(strings.Join(append([]string{r.name + ": it holds no packets"}, r.decoder.warnings()...), "; "))
 }
 
 func prefixed(name string, sentences []string) []string {
