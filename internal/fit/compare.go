@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// comparedPackets is shared by the runs of the fitted sources, and takes about a second.
-	comparedPackets      = 8e6
+	// comparedPackets is shared by the runs of the fitted sources, and takes under a second.
+	comparedPackets      = 4e6
 	fewestRuns, mostRuns = sim.MinRangeReplications, 200
 	longestComparison    = 365 * 24 * time.Hour
 )

@@ -174,7 +174,7 @@ func TestClassesOfACapture(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, options := range map[string]Options{
-		"EF:1000 CS0:2000":            {By: trace.FieldDSCP},
+		"EF:1000 BE:2000":            {By: trace.FieldDSCP},
 		"port443:2000 port5060:1000":  {By: trace.FieldPort},
 		"tcp:2000 udp:1000":           {By: trace.FieldProtocol},
 		"voice:1000 none:0 rest:2000": {Classes: named},

@@ -13,8 +13,8 @@ const (
 	widestInterval = 0.15
 	// fewestOctaves is a factor of 32 in time, short of which a slope says little about scaling.
 	fewestOctaves = 6
-	// shiftLimit is in standard deviations. Stationary Gaussian traffic passes it about once in a thousand.
-	shiftLimit = 5
+	// shiftLimit is in standard deviations. Stationary Gaussian traffic passes it in under 1 of 50 series.
+	shiftLimit = 4
 )
 
 // Doubts returns a sentence on each reason to distrust the estimates over these scales.

@@ -163,7 +163,7 @@ func (p *filterParser) network(source, destination bool) (predicate, error) {
 		return nil, fmt.Errorf("%q is not an address or a network such as 192.0.2.0/24", word)
 	}
 	return func(packet *Packet) bool {
-		return source && network.Contains(address(packet.Source)) || destination && network.Contains(address(packet.Destination))
+		return source && network.Contains(Address(packet.Source)) || destination && network.Contains(Address(packet.Destination))
 	}, nil
 }
 

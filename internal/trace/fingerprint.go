@@ -10,11 +10,13 @@ import (
 // and timestamps that tell packets apart stand at its start.
 const fingerprintPayload = 64
 
+const syn = 0x02
+
 var fingerprintSeed = maphash.MakeSeed()
 
 // Fingerprint digests what forwarding and NAT leave alone in the first depth
 // bytes of a packet: its length, protocol and IPv4 identification, TCP's
-// numbers and flags, and the start of its payload. Two captures give a packet
+// numbers, flags and options, and the start of its payload. Two captures give a packet
 // the same fingerprint if depth is within both their snap lengths.
 func (f *Frame) Fingerprint(depth int) uint64 {
 	ip := f.IP[:min(len(f.IP), depth)]
@@ -34,6 +36,10 @@ func (f *Frame) Fingerprint(depth int) uint64 {
 		if at+14 <= len(ip) {
 			digest = append(digest, ip[at+13])
 			payload = at + 4*int(ip[at+12]>>4)
+			// The timestamp option tells a retransmission from its original. Routers edit only a SYN's options.
+			if ip[at+13]&syn == 0 {
+				payload = min(payload, at+20)
+			}
 		}
 	case f.Protocol == UDP:
 		payload += 8
@@ -61,10 +67,11 @@ func (f *Frame) Flow() uint64 {
 // Repeats finds the packets that one capture saw on more than one interface:
 // tcpdump -i any on a router shows each packet coming in and going out.
 type Repeats struct {
-	// Count is the number of repeats so far.
-	Count int64
+	// Count is the number of repeats so far, and Forwarded of those that came in and went out.
+	Count, Forwarded int64
 	// recent and older hold the sightings, and are turned over to bound memory.
 	recent, older map[uint64]sighting
+	several       bool
 }
 
 type place struct {
@@ -86,8 +93,8 @@ const (
 // Seen reports whether the frame repeats a recent one from another place.
 func (r *Repeats) Seen(frame *Frame) bool {
 	here := sighting{place{frame.Direction, frame.Interface}, 0, frame.Time}
-	// A pcapng file's interfaces may be unrelated, and one plain interface cannot repeat.
-	if frame.Direction == Undirected {
+	// Until a second interface shows, a plain capture is spared the work.
+	if r.several = r.several || frame.Direction != Undirected || frame.Interface != 0; !r.several {
 		return false
 	}
 	if len(r.recent) >= repeatMemory || r.recent == nil {
@@ -105,7 +112,9 @@ func (r *Repeats) Seen(frame *Frame) bool {
 	// Only on its way out can NAT have given a packet other addresses.
 	forwarded := before.direction == Incoming && here.direction == Outgoing
 	if ok && before.place != here.place && here.time-before.time < repeatWithin && (before.flow == here.flow || forwarded) {
-		r.Count++
+		if r.Count++; forwarded {
+			r.Forwarded++
+		}
 		return true
 	}
 	r.recent[key] = here

@@ -77,6 +77,24 @@ func (f *Frame) decode(raw *rawFrame) outcome {
 	return decoded
 }
 
+// HopLimit returns the TTL or the hop limit, or zero if it was not captured.
+func (f *Frame) HopLimit() uint8 {
+	if len(f.IP) <= 8 {
+		return 0
+	} else if f.IP[0]>>4 == 4 {
+		return f.IP[8]
+	}
+	return f.IP[7]
+}
+
+// UDPPayload returns what was captured of a datagram's payload.
+func (f *Frame) UDPPayload() []byte {
+	if f.Protocol != UDP || f.continued {
+		return nil
+	}
+	return f.IP[min(f.transport+8, len(f.IP)):]
+}
+
 func hasPorts(protocol uint8) bool { return protocol == UDP || protocol == TCP || protocol == SCTP }
 
 // skipLink returns where the IP header starts.

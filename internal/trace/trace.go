@@ -67,7 +67,8 @@ type Packet struct {
 	Protocol, DSCP              uint8
 }
 
-func address(raw [16]byte) netip.Addr { return netip.AddrFrom16(raw).Unmap() }
+// Address returns a Packet's Source or Destination as an address.
+func Address(raw [16]byte) netip.Addr { return netip.AddrFrom16(raw).Unmap() }
 
 // Options select packets and settle what a file leaves in doubt.
 type Options struct {
