@@ -40,7 +40,7 @@ func ExampleRanges() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	scenario.Duration = 2 * time.Second
+	scenario.Duration = 5 * time.Second
 	result, err := sim.Ranges(context.Background(), scenario, func(seed uint64) (sim.Source, error) {
 		seeded := *scenario
 		seeded.Seed = seed
@@ -50,6 +50,6 @@ func ExampleRanges() {
 		log.Fatal(err)
 	}
 	runs := result.Classes[0].RunWait
-	fmt.Printf("in nine of ten runs of 2 s, voice waits %.2f to %.2f ms\n", runs.Low*1e3, runs.High*1e3)
-	// Output: in nine of ten runs of 2 s, voice waits 0.19 to 0.21 ms
+	fmt.Printf("in nine of ten runs of 5 s, voice waits %.2f to %.2f ms\n", runs.Low*1e3, runs.High*1e3)
+	// Output: in nine of ten runs of 5 s, voice waits 0.19 to 0.21 ms
 }
