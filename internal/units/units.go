@@ -37,10 +37,12 @@ func notA(text, example string) error { return fmt.Errorf("%.40q is not %s", tex
 func (a amount) shifted(power int) (float64, error) {
 	value, err := strconv.ParseFloat(a.digits+"e"+strconv.Itoa(a.exponent+power), 64)
 	if err != nil {
-		return 0, fmt.Errorf("%.40s is too large", a.digits+"e"+strconv.Itoa(a.exponent))
+		return 0, a.tooLarge()
 	}
 	return value, nil
 }
+
+func (a amount) tooLarge() error { return fmt.Errorf("%.40se%d is too large", a.digits, a.exponent) }
 
 // parseDecimal reads a number whose unit, in lower case and without spaces, stands for a power of ten.
 func parseDecimal(text, example string, powers map[string]int) (float64, error) {
@@ -76,20 +78,36 @@ func ParsePerSecond(text string) (float64, error) {
 	})
 }
 
-// ParseBytes reads "1500", "1500 B", "15 kB" or "16 KiB".
+var sizeUnit = regexp.MustCompile(`(?i)^(?:([kmgt])(i?))?(b|bytes?|octets?)?$`)
+
+// ParseBytes reads "1500", "1500 B", "15 kB", "2G" or "16 KiB".
 func ParseBytes(text string) (float64, error) {
 	const example = "a number of bytes such as 1500 or 16KiB"
-	if strings.HasSuffix(strings.ToLower(strings.TrimSpace(text)), "ib") {
-		count, err := parseDecimal(text, example, map[string]int{"kib": 0, "mib": 0})
-		if strings.Contains(strings.ToLower(text), "mib") {
-			count *= 1024
-		}
-		if math.IsInf(count*1024, 0) {
-			return 0, notA(text, example)
-		}
-		return count * 1024, err
+	a, err := split(text, example)
+	if err != nil {
+		return 0, err
 	}
-	return parseDecimal(text, example, map[string]int{"b": 0, "byte": 0, "bytes": 0, "octets": 0, "k": 3, "kb": 3, "mb": 6})
+	parts := sizeUnit.FindStringSubmatch(a.unit)
+	if parts == nil {
+		return 0, notA(text, example)
+	}
+	return a.prefixed(parts[1], parts[2] != "", 1)
+}
+
+// prefixed applies a prefix such as k or mega, or its binary form, and then a factor.
+func (a amount) prefixed(prefix string, binary bool, factor float64) (float64, error) {
+	thousands := 0
+	if prefix != "" {
+		thousands = 1 + strings.IndexByte("kmgt", strings.ToLower(prefix)[0])
+	}
+	if binary {
+		thousands, factor = 0, factor*math.Pow(1024, float64(thousands))
+	}
+	value, err := a.shifted(3 * thousands)
+	if math.IsInf(value*factor, 0) {
+		return 0, a.tooLarge()
+	}
+	return value * factor, err
 }
 
 var rateUnit = regexp.MustCompile(`(?i)^(?:(kilo|mega|giga|[kmgt])(i?))?(bits?|bytes?|b)?(/s|/sec|ps|persecond)?$`)
@@ -106,25 +124,15 @@ func ParseRate(text string) (float64, error) {
 	if parts == nil {
 		return 0, notA(text, example)
 	}
-	prefix, binary, base, per := strings.ToLower(parts[1]), parts[2] != "", parts[3], parts[4]
+	base, per := parts[3], parts[4]
 	if base == "B" && (per == "" || per == "PS") {
 		return 0, fmt.Errorf("%.40q could be bits or bytes a second: write bit, as in 20Mbit", text)
 	}
-	thousands, factor := 0, 1.0
-	if prefix != "" {
-		thousands = 1 + strings.IndexByte("kmgt", prefix[0])
-	}
-	if binary {
-		thousands, factor = 0, math.Pow(1024, float64(thousands))
-	}
+	bits := 1.0
 	if base == "B" || strings.HasPrefix(strings.ToLower(base), "byte") {
-		factor *= 8
+		bits = 8
 	}
-	value, err := a.shifted(3 * thousands)
-	if math.IsInf(value*factor, 0) {
-		return 0, notA(text, example)
-	}
-	return value * factor, err
+	return a.prefixed(parts[1], parts[2] != "", bits)
 }
 
 // FormatRate writes bit/s so that ParseRate, and tc for a whole number, read it back exactly.

@@ -46,7 +46,7 @@ func TestDurations(t *testing.T) {
 }
 
 func TestCounts(t *testing.T) {
-	checkParser(t, ParseBytes, map[string]float64{"1500": 1500, "1500 B": 1500, "15kB": 15000, "16 KiB": 16384, "-18": -18})
+	checkParser(t, ParseBytes, map[string]float64{"1500": 1500, "1500 B": 1500, "15kB": 15000, "16 KiB": 16384, "2G": 2e9, "1 TiB": 1 << 40, "-18": -18})
 	checkParser(t, ParseShare, map[string]float64{"0.1%": 0.001, "7 %": 0.07, "1e-9": 1e-9})
 	checkParser(t, ParsePerSecond, map[string]float64{"500/s": 500, "10 kpps": 1e4, "010": 10}, "5Mbit")
 }
