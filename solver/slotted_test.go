@@ -113,13 +113,14 @@ func compareSlotted(t *testing.T, got solver.Class, want sim.Class, slot float64
 	if in := want.LossInterval; *got.Loss != *want.Loss && (in == nil || *got.Loss < in.Low || *got.Loss > in.High) {
 		t.Errorf("%s loses %g, against %g", got.Name, *got.Loss, *want.Loss)
 	}
+	// The simulator gives an interval for the mean only. Variances and quantiles are a few times noisier.
+	margin := want.WaitInterval.High / *want.Wait - 1
 	if got.WaitVariance != nil {
-		// The simulator gives no interval here. A variance is a few times noisier than its mean.
-		slotstest.Near(t, got.Name+"'s variance", *got.WaitVariance, *want.WaitVariance, 5*(want.WaitInterval.High / *want.Wait - 1))
+		slotstest.Near(t, got.Name+"'s variance", *got.WaitVariance, *want.WaitVariance, 5*margin)
 	}
 	// Chance can move a simulated quantile to the next whole slot.
 	for _, quantile := range want.Quantiles[:3] {
-		if wait, known := got.Quantile(quantile.Share); known && math.Abs(wait-quantile.Wait) > 0.04*wait+slot {
+		if wait, known := got.Quantile(quantile.Share); known && math.Abs(wait-quantile.Wait) > 2*margin*wait+slot {
 			t.Errorf("%s: quantile %g is %g, against %g", got.Name, quantile.Share, wait, quantile.Wait)
 		}
 	}
