@@ -15,11 +15,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/qoslab/qoslab/internal/clockwatch"
 	"github.com/qoslab/qoslab/internal/testenv"
-	"github.com/qoslab/qoslab/ntpsync"
 )
 
 // chronyd returns a command that runs chrony in the foreground on its own
@@ -38,18 +35,17 @@ func chronyd(ctx context.Context, t *testing.T, config string, flags ...string) 
 	return exec.CommandContext(ctx, program, append([]string{"-x", "-d", "-4", "-U", "-u", me.Username, "-f", file}, flags...)...)
 }
 
-func loopbackUDP(t *testing.T) (conn *net.UDPConn, port int) {
+func freeLoopbackPort(t *testing.T) int {
 	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { conn.Close() })
-	return conn, conn.LocalAddr().(*net.UDPAddr).Port
+	defer conn.Close()
+	return conn.LocalAddr().(*net.UDPAddr).Port
 }
 
 func TestSyncMeasuresChrony(t *testing.T) {
-	reserved, port := loopbackUDP(t)
-	reserved.Close()
+	port := freeLoopbackPort(t)
 	server := chronyd(t.Context(), t, fmt.Sprintf("local stratum 8\nallow 127.0.0.1\nbindaddress 127.0.0.1\nport %d", port))
 	server.Stderr = t.Output()
 	if err := server.Start(); err != nil {
@@ -57,13 +53,9 @@ func TestSyncMeasuresChrony(t *testing.T) {
 	}
 	t.Cleanup(func() { _ = server.Wait() })
 
-	var result *clockwatch.Result
-	options := clockwatch.Options{Server: fmt.Sprint("127.0.0.1:", port), Duration: time.Second, Interval: 10 * time.Millisecond}
-	testenv.Await(t, "chronyd to answer", func() bool {
-		result, _ = clockwatch.Watch(t.Context(), options)
-		return result != nil
-	})
-	_ = clockwatch.Text(t.Output(), result)
+	address := fmt.Sprint("127.0.0.1:", port)
+	testenv.Await(t, "chronyd to answer", func() bool { return here.start(t, "qoslab", "sync", address, "--duration=0").wait() == 0 })
+	result := here.syncWith(t, address, "--duration=1s")
 	// Both read the same clock.
 	if math.Abs(result.Offset) > min(result.ErrorBound, 20e-6) || len(result.Steps) != 0 {
 		t.Errorf("offset %g s with a bound of %g s, steps %v", result.Offset, result.ErrorBound, result.Steps)
@@ -76,9 +68,8 @@ func TestSyncMeasuresChrony(t *testing.T) {
 func TestChronyMeasuresTheSinksClock(t *testing.T) {
 	for name, mode := range map[string]string{"basic": "", "interleaved": "xleave"} {
 		t.Run(name, func(t *testing.T) {
-			conn, port := loopbackUDP(t)
-			clock := ntpsync.WrongClock{Offset: 2500 * time.Millisecond}
-			go func() { _ = ntpsync.Serve(t.Context(), conn, clock.At) }()
+			port := freeLoopbackPort(t)
+			here.start(t, "qoslab", "sink", fmt.Sprint("--listen=127.0.0.1:", port), "--clock-offset=2.5s").awaitOutput("Listening")
 
 			logs := t.TempDir()
 			config := fmt.Sprintf("server 127.0.0.1 port %d minpoll -4 maxpoll -4 maxsamples 8 %s\nport 0\nlogdir %s\nlog rawmeasurements", port, mode, logs)
@@ -89,7 +80,7 @@ func TestChronyMeasuresTheSinksClock(t *testing.T) {
 			}
 			// In basic mode the reply's way out of a busy server is in the offset.
 			const tolerance = 500e-6
-			if offset, _ := strconv.ParseFloat(string(found[1]), 64); math.Abs(offset-clock.Offset.Seconds()) > tolerance {
+			if offset, _ := strconv.ParseFloat(string(found[1]), 64); math.Abs(offset-2.5) > tolerance {
 				t.Errorf("chronyd found an offset of %v s", offset)
 			}
 			measurements, _ := os.ReadFile(filepath.Join(logs, "measurements.log"))

@@ -80,10 +80,11 @@ func quickestEachWay(groups [][]sample, line trend) [2][]knot {
 // medianSlope returns the median slope between points that are lag apart. A step spoils only lag of the slopes.
 func medianSlope(points []knot, lag int) drift {
 	const fewestSlopes = 6
-	var slopes []float64
+	var slopes, baselines []float64
 	for i := lag; i < len(points); i++ {
 		if from, to := points[i-lag], points[i]; to.at > from.at {
 			slopes = append(slopes, float64(to.offset-from.offset)/float64(to.at-from.at))
+			baselines = append(baselines, float64(to.at-from.at))
 		}
 	}
 	if len(slopes) < fewestSlopes {
@@ -95,7 +96,9 @@ func medianSlope(points []knot, lag int) drift {
 	}
 	// A median's standard error is 1.86 median deviations over the root of the count; this is four of them.
 	scatter := 4 * 1.86 * median(slopes) / math.Sqrt(float64(len(slopes)))
-	return drift{rate, scatter + 2*stampError/math.Abs(float64(points[len(points)-1].at-points[0].at))}
+	// Slopes can also agree because the timestamps are too coarse to differ.
+	covered := median(baselines) * float64(len(points)) / float64(lag)
+	return drift{rate, scatter + 2*stampError/covered}
 }
 
 func median(values []float64) float64 {

@@ -51,6 +51,7 @@ func anyWorld(t *rapid.T) world {
 		out:   duration("out", us, ms), back: duration("back", us, ms), jitter: duration("jitter", 0, 50*us),
 		queueOut: queue.Draw(t, "queue out"), queueBack: queue.Draw(t, "queue back"),
 		run: duration("run", time.Second, time.Minute), seed: rapid.Uint64().Draw(t, "seed"),
+		sparse: rapid.Bool().Draw(t, "sparse"),
 	}
 }
 

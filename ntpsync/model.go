@@ -15,7 +15,8 @@ type Model struct {
 	// zero if they hold at all times.
 	From, To int64
 	// DriftPPM is how much faster the server's clock runs, on average and
-	// without its steps. DriftErrorPPM is its uncertainty.
+	// without its steps. DriftErrorPPM is its uncertainty, at least about
+	// four standard errors.
 	DriftPPM, DriftErrorPPM float64
 	// ErrorBound limits the error of the offset outside the windows of steps,
 	// however asymmetric the path. It means nothing if OffsetUnknown is set.
@@ -85,20 +86,22 @@ const longestDelay = time.Second
 func (m *Model) Arrival(sentNs, serverNs int64) (clientNs int64, certain bool) {
 	if len(m.Steps) > 0 && !m.OffsetUnknown {
 		earliest := sentNs - int64(m.ErrorBound)
-		if clientNs, certain = m.toClient(serverNs, earliest, sentNs+int64(longestDelay)); certain {
-			return clientNs, true
+		if clientNs, certain = m.toClient(serverNs, earliest, sentNs+int64(longestDelay)); clientNs != 0 {
+			return clientNs, certain
 		}
 	}
 	return m.ToClient(serverNs)
 }
 
 // toClient looks for the one segment that explains a reading by a client time from earliest to latest.
+// It returns zero if no segment gives such a time.
 func (m *Model) toClient(serverNs, earliest, latest int64) (clientNs int64, certain bool) {
 	if len(m.Steps) == 0 {
 		return m.segments[0].toClient(serverNs, m.DriftPPM*ppm), true
 	}
 	explanations, nearest := 0, int64(math.MaxInt64)
-	margin := int64(m.VariationBound)
+	// A segment that is carried through a window grows less exact.
+	margin := func(s Step) int64 { return int64(m.VariationBound + bound(m.wander*float64(s.To-s.From))) }
 	for i, segment := range m.segments {
 		at := segment.toClient(serverNs, m.DriftPPM*ppm)
 		if at < earliest || at > latest {
@@ -107,11 +110,11 @@ func (m *Model) toClient(serverNs, earliest, latest int64) (clientNs int64, cert
 		// A segment is sure to hold between its windows, and may hold through them.
 		possible, outside := true, int64(0)
 		if i > 0 {
-			possible = at >= m.Steps[i-1].From-margin
+			possible = at >= m.Steps[i-1].From-margin(m.Steps[i-1])
 			outside = max(outside, m.Steps[i-1].To-at)
 		}
 		if i < len(m.Steps) {
-			possible = possible && at <= m.Steps[i].To+margin
+			possible = possible && at <= m.Steps[i].To+margin(m.Steps[i])
 			outside = max(outside, at-m.Steps[i].From)
 		}
 		if possible {

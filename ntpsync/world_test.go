@@ -24,6 +24,8 @@ type world struct {
 	queueOut, queueBack time.Duration
 	run                 time.Duration
 	seed                uint64
+	// sparse makes the bursts back to back, and the exchanges between them four a second.
+	sparse bool
 }
 
 func (w world) serverTime(clientNs int64) int64 {
@@ -37,7 +39,10 @@ func (w world) serverTime(clientNs int64) int64 {
 
 // exchanges samples as a run does: a burst, ten a second from epoch on, and a burst.
 func (w world) exchanges() []Exchange {
-	const burst, burstGap = 24, 4 * ms
+	burst, burstGap, interval := time.Duration(24), 4*ms, 100*ms
+	if w.sparse {
+		burst, burstGap, interval = 16, w.out+w.back+2*w.jitter+40*us, 250*ms
+	}
 	random := rand.New(rand.NewPCG(w.seed, 1))
 	delay := func(least, queue time.Duration) int64 {
 		return int64(least) + round(float64(w.jitter)*random.ExpFloat64()+float64(queue)*(1+random.Float64()))
@@ -49,11 +54,11 @@ func (w world) exchanges() []Exchange {
 		left := arrived + int64(30*us)
 		all = append(all, Exchange{sent, w.serverTime(arrived), w.serverTime(left), left + delay(w.back, queueBack)})
 	}
-	for i := range time.Duration(burst) {
+	for i := range burst {
 		ask((i-burst)*burstGap, 0, 0)
 		ask(w.run+100*ms+i*burstGap, 0, 0)
 	}
-	for at := 50 * ms; at < w.run; at += 100 * ms {
+	for at := 50 * ms; at < w.run; at += interval {
 		ask(at, w.queueOut, w.queueBack)
 	}
 	return all

@@ -152,7 +152,7 @@ func TestEachFailureNamesItsCause(t *testing.T) {
 		"proxy that opens the TLS": {id, startMock(t, func(c net.Conn) {
 			front := tls.Server(c, must(serverTLS()))
 			back := tls.Client(must(sink(t.Context())), &tls.Config{InsecureSkipVerify: true, NextProtos: []string{protocolName}})
-			defer back.Close()
+			defer back.NetConn().Close()
 			go func() { _, _ = io.Copy(back, front) }()
 			_, _ = io.Copy(front, back)
 		}), ErrWrongSecret},
@@ -166,7 +166,7 @@ func TestEachFailureNamesItsCause(t *testing.T) {
 
 func TestAStrangerGetsNoProofAndNoHTTP(t *testing.T) {
 	conn := tls.Client(must(startSink(t, quickIdentity("key"))(t.Context())), &tls.Config{InsecureSkipVerify: true})
-	defer conn.Close()
+	defer conn.NetConn().Close()
 	must(conn.Write(append(must(binary.Append(nil, binary.BigEndian, greeting{Version: Version})), "GET / HTTP/1.0\r\n\r\n"...)))
 	got, _ := io.ReadAll(conn)
 	if want := must(binary.Append(nil, binary.BigEndian, greeting{Version: Version, Verdict: wrongSecret})); string(got) != string(want) {

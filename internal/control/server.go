@@ -56,7 +56,9 @@ func (id identity) serve(ctx context.Context, listener net.Listener, handler htt
 		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownLimit)
 		defer cancel()
 		_ = server.Shutdown(grace) // what is left is closed below
-		<-failed
+		if err = <-failed; errors.Is(err, http.ErrServerClosed) {
+			err = nil
+		}
 	}
 	_ = server.Close() // the listener is closed already
 	if errors.Is(err, net.ErrClosed) && ctx.Err() != nil {
