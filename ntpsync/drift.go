@@ -36,7 +36,7 @@ func roughDrift(samples []sample) drift {
 		for _, groups := range [][][]sample{byCount, byTime} {
 			for _, quickest := range quickestEachWay(groups, line) {
 				// A long lag is sharper, and a short one stands more steps.
-				best = best.sharper(medianSlope(quickest, 1)).sharper(medianSlope(quickest, len(quickest)/4))
+				best = best.sharper(medianSlope(quickest, 1)).sharper(medianSlope(quickest, max(1, len(quickest)/4)))
 			}
 		}
 	}
@@ -79,7 +79,7 @@ func quickestEachWay(groups [][]sample, line trend) [2][]knot {
 
 // medianSlope returns the median slope between points that are lag apart. A step spoils only lag of the slopes.
 func medianSlope(points []knot, lag int) drift {
-	const fewestSlopes = 6
+	const fewestSlopes, ampleSlopes = 4, 12
 	var slopes, baselines []float64
 	for i := lag; i < len(points); i++ {
 		if from, to := points[i-lag], points[i]; to.at > from.at {
@@ -87,7 +87,7 @@ func medianSlope(points []knot, lag int) drift {
 			baselines = append(baselines, float64(to.at-from.at))
 		}
 	}
-	if len(slopes) < fewestSlopes {
+	if len(slopes) < max(fewestSlopes, 2*lag+1) {
 		return drift{0, math.Inf(1)}
 	}
 	rate := median(slopes)
@@ -95,12 +95,18 @@ func medianSlope(points []knot, lag int) drift {
 		slopes[i] = math.Abs(slopes[i] - rate)
 	}
 	// A median's standard error is 1.86 median deviations over the root of the count; this is four of them.
-	scatter := 4 * 1.86 * median(slopes) / math.Sqrt(float64(len(slopes)))
+	deviation := median(slopes)
+	if len(slopes) < ampleSlopes {
+		// Half of so few can agree by luck, so take the largest deviation that one step does not explain.
+		deviation = max(deviation, slopes[len(slopes)-1-lag])
+	}
+	scatter := 4 * 1.86 * deviation / math.Sqrt(float64(len(slopes)))
 	// Slopes can also agree because the timestamps are too coarse to differ.
 	covered := median(baselines) * float64(len(points)) / float64(lag)
 	return drift{rate, scatter + 2*stampError/covered}
 }
 
+// median leaves the values sorted.
 func median(values []float64) float64 {
 	slices.Sort(values)
 	return stat.Quantile(0.5, stat.Empirical, values, nil)
