@@ -44,7 +44,7 @@ func predictPoisson(ctx context.Context, scenario *configs.Scenario, options Opt
 		link.FIFO, link.Buffer = true, buffer
 		shared, err := poisson.Solve(ctx, link, poisson.Options{})
 		if err != nil || *shared.Classes[0].Loss > negligibleLoss {
-			return Prediction{}, fmt.Errorf("it cannot solve priority with a shared buffer that fills, as this one of %d packets may", buffer)
+			return Prediction{}, errors.New("it cannot solve priority with a shared buffer that fills")
 		}
 	}
 	return prediction, nil

@@ -109,6 +109,14 @@ func (f *linkFlags) link(classes int) (poisson.Link, error) {
 	return link, nil
 }
 
+// noFigures returns the reason why not even the first class has a steady state, as an error.
+func noFigures(classes []poisson.Outcome) error {
+	if classes[0].Wait == nil {
+		return errors.New(classes[0].Reason)
+	}
+	return nil
+}
+
 func parseService(name string) (func(seconds float64) poisson.Service, error) {
 	switch name {
 	case "exponential":

@@ -45,6 +45,9 @@ A session rate of 0 makes a class plain Poisson traffic at its packet rate.`,
 			if err != nil {
 				return err
 			}
+			if err := noFigures(result.Classes); err != nil {
+				return err
+			}
 			return printResult(cmd, asJSON, result, report.Mixture)
 		},
 	}

@@ -40,6 +40,9 @@ formula leaves them out, and the result says if that matters.`,
 			if err != nil {
 				return err
 			}
+			if err := noFigures(result.Classes); err != nil {
+				return err
+			}
 			return printResult(cmd, asJSON, result, report.Poisson)
 		},
 	}

@@ -1,6 +1,7 @@
 package poisson_test
 
 import (
+	"flag"
 	"math"
 	"testing"
 
@@ -9,6 +10,12 @@ import (
 
 	"github.com/qoslab/qoslab/solver/poisson"
 )
+
+// TestMain makes the property tests repeat. -rapid.seed=0 draws fresh cases.
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	m.Run()
+}
 
 // drawn is a class with the facts about its service that the solver keeps to itself.
 type drawn struct {

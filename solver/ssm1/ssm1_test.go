@@ -2,6 +2,7 @@ package ssm1_test
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"log"
 	"math"
@@ -13,6 +14,12 @@ import (
 	"github.com/qoslab/qoslab/solver/poisson"
 	"github.com/qoslab/qoslab/solver/ssm1"
 )
+
+// TestMain makes the property tests repeat. -rapid.seed=0 draws fresh cases.
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	m.Run()
+}
 
 // paper returns the link of the paper's section V.
 func paper(hurst float64, capacity int) ssm1.Link {
