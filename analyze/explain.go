@@ -1,7 +1,6 @@
 package analyze
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -17,17 +16,16 @@ func (j *judgement) explain(index int, gap difference) Verdict {
 	if cause, sentence := j.counted.link.wrongOrder(j.t.Ideal, index); cause != "" {
 		return verdict(Disagree, cause, "Differs from the replay: %s. %s", differs, sentence)
 	}
-	if j.stalled != nil && class.Measured.Wait != nil && j.stalled.classes[index].replay.Count() > 0 {
-		counted := &j.stalled.classes[index]
-		replay := counted.replay.figures(counted.replayLost, class.Sent)
-		*replay.Wait += j.timerDelay(counted)
-		if j.compare(class, replay, counted) == (difference{}) {
-			return verdict(Agree, causeStalls, "Against the plain replay %s, but this host explains it: with its stalls and late timers replayed too, %s.",
-				differs, j.closeness(class, replay))
-		}
+	if replay, matches := j.hostReplay(index, j.stalled); matches {
+		return verdict(Agree, causeStalls, "Agrees once this host's stalls and late timers are added to the replay: %s. Without them %s.",
+			j.closeness(class, replay), differs)
+	}
+	if _, matches := j.hostReplay(index, j.slowed); matches {
+		return verdict(Undecided, causeLateTimers, "Cannot tell: %s, but the link lost %s of its time between packets, which explains it.",
+			differs, present.Percent(j.counted.link.pauses.lostShare()))
 	}
 	if !gap.loss && j.slotRaceExplains(class) {
-		return verdict(Undecided, causeSlotRace, "Cannot tell by the mean: %s than in the replay, but the slot race can move that much between the classes.", differs)
+		return verdict(Undecided, causeSlotRace, "Cannot tell: %s, but the slot race can move that much between the classes.", differs)
 	}
 	if !gap.wait && *class.Measured.Loss > *class.Replay.Loss && j.t.SinkDrops(index).Uncounted {
 		return verdict(Undecided, causeSinkDrops, "Cannot tell: %s, and the sink's system does not count its own drops.", differs)
@@ -37,15 +35,6 @@ func (j *judgement) explain(index int, gap difference) Verdict {
 		cause = causeWait
 	}
 	return verdict(Disagree, cause, "Differs from the replay: %s.", differs)
-}
-
-// timerDelay is what late timers add to a class's mean wait. Only a queued packet needs one.
-func (j *judgement) timerDelay(counted *classTally) float64 {
-	latency := j.result.Instrument.TimerLatency
-	if latency == nil || counted.replay.Count() == 0 {
-		return 0
-	}
-	return *latency * float64(counted.replayQueued) / float64(counted.replay.Count())
 }
 
 func describeDifference(class *Class, gap difference) string {
@@ -68,12 +57,12 @@ func (j *judgement) slotRaceExplains(class *Class) bool {
 		math.Abs(*class.Measured.Wait-*class.Replay.Wait) > slot+waitTolerance**class.Replay.Wait {
 		return false
 	}
-	return slices.ContainsFunc([]*tally{j.counted, j.stalled}, func(counted *tally) bool {
+	return slices.ContainsFunc([]*tally{j.counted, j.stalled, j.slowed}, func(counted *tally) bool {
 		if counted == nil {
 			return false
 		}
 		measured, replay := counted.pooledWaits()
-		return math.Abs(measured-replay) <= waitTolerance*replay+j.result.Instrument.WaitError
+		return math.Abs(measured-replay) <= waitTolerance*replay+j.result.Instrument.WaitError+j.lateHandOn
 	})
 }
 
@@ -85,90 +74,4 @@ func (t *tally) pooledWaits() (measured, replay float64) {
 		allReplay.Merge(&t.classes[i].replay.Sketch)
 	}
 	return seconds(allMeasured.Mean()), seconds(allReplay.Mean())
-}
-
-// overall sums up the classes. One that disagrees settles it, and it takes all to agree.
-func (j *judgement) overall() Verdict {
-	var agreeing, differing, undecided []string
-	var firstDiffering, firstUndecided *Class
-	stalled := false
-	for i := range j.result.Classes {
-		switch class := &j.result.Classes[i]; class.Verdict.Agreement {
-		case Agree:
-			agreeing, stalled = append(agreeing, class.Name), stalled || class.Verdict.Cause == causeStalls
-		case Disagree:
-			differing, firstDiffering = append(differing, class.Name), cmp.Or(firstDiffering, class)
-		case Undecided:
-			undecided, firstUndecided = append(undecided, class.Name), cmp.Or(firstUndecided, class)
-		}
-	}
-	switch {
-	case firstDiffering != nil:
-		return j.disagreement(firstDiffering, differing)
-	case firstUndecided != nil:
-		return j.indecision(firstUndecided.Verdict.Cause, agreeing, undecided)
-	case stalled:
-		return verdict(Agree, causeStalls, "Measured and replay agree once this host is allowed for: %s.", j.hostEffects())
-	}
-	return verdict(Agree, "", "Measured and replay agree: the router behaves as the scenario says.")
-}
-
-func (j *judgement) hostEffects() string {
-	var clauses []string
-	if stalls := j.result.Instrument.RouterStalls; stalls.Count > 0 {
-		clauses = append(clauses, fmt.Sprintf("it stalled the built-in router %s, for %s in all", times(stalls.Count), present.Seconds(stalls.Total)))
-	}
-	if latency := j.result.Instrument.TimerLatency; latency != nil && *latency >= leastWait.Seconds() {
-		clauses = append(clauses, fmt.Sprintf("its timers handed on queued packets %s late", present.Seconds(*latency)))
-	}
-	return strings.Join(clauses, ", and ")
-}
-
-func (j *judgement) disagreement(first *Class, names []string) Verdict {
-	for i, class := range j.result.Classes {
-		if cause, sentence := j.counted.link.wrongOrder(j.t.Ideal, i); cause != "" && class.Verdict.Agreement == Disagree {
-			return verdict(Disagree, cause, "Measured and replay disagree. %s", sentence)
-		}
-	}
-	return verdict(Disagree, first.Verdict.Cause, "Measured and replay disagree for %s: the router does not behave as the scenario says.", list(names))
-}
-
-// reasons words each cause of indecision as a clause.
-var reasons = map[string]string{
-	causeSlotRace:   "the slot race moves waits between the classes, though priority held and their waits together match the replay",
-	causeNoQueue:    "no queue formed",
-	causeSinkDrops:  "packets may have been dropped by the sink's host and not by the network",
-	causeClock:      "the clocks are too uncertain",
-	causeFewPackets: "too few packets arrived",
-	causeNoArrivals: "nothing arrived",
-	causeNoTraffic:  "nothing was sent",
-	causeNoRecords:  "the sink's records are missing",
-	causeNoRouter:   "no scenario declares the router, so there is no replay",
-}
-
-func (j *judgement) indecision(cause string, agreeing, undecided []string) Verdict {
-	var clauses []string
-	for _, class := range j.result.Classes {
-		if reason := reasons[class.Verdict.Cause]; reason != "" && !slices.Contains(clauses, reason) {
-			clauses = append(clauses, reason)
-		}
-	}
-	if len(agreeing) == 0 {
-		return verdict(Undecided, cause, "This run cannot tell whether measured and replay agree: %s.", strings.Join(clauses, "; "))
-	}
-	return verdict(Undecided, cause, "Measured and replay agree for %s. For %s this run cannot tell: %s.", list(agreeing), list(undecided), strings.Join(clauses, "; "))
-}
-
-func list(names []string) string {
-	if last := len(names) - 1; last > 0 {
-		return strings.Join(names[:last], ", ") + " and " + names[last]
-	}
-	return strings.Join(names, "")
-}
-
-func times(count uint64) string {
-	if count == 1 {
-		return "once"
-	}
-	return present.Count(count) + " times"
 }

@@ -35,7 +35,7 @@ func describeInstrument(t *timeline.Timeline, counted *tally) Instrument {
 			instrument.RouterStalls = pauses.total
 		}
 		if builtIn(t) {
-			instrument.TimerLatency = pauses.timerLatency(t.Ideal.Router)
+			instrument.TimerLatency = pauses.timerLatency()
 		}
 	}
 	instrument.compareLoads(t, counted)

@@ -19,9 +19,14 @@ const (
 // passage is one packet's way through the router.
 type passage struct {
 	sent, start, linkTime time.Duration
-	// queued says that it had to wait in the replay.
-	queued bool
+	// replayWait is negative if the replay dropped it.
+	replayWait time.Duration
 }
+
+func (p *passage) queuedInReplay() bool { return p.replayWait >= leastWait }
+
+// lag is how much later than in the replay it started.
+func (p *passage) lag() time.Duration { return p.start - p.sent - p.replayWait }
 
 // classPairs counts events between a class that was served and one that waited.
 type classPairs [configs.MaxClasses][configs.MaxClasses]uint64
@@ -54,15 +59,15 @@ func newLinkWatch(s *configs.Scenario) *linkWatch {
 // add takes packets in the order sent.
 func (w *linkWatch) add(p *timeline.Packet, wait time.Duration) {
 	w.startBefore(p.Sent)
-	linkTime := p.ReplayLinkTime
+	linkTime, replayWait := p.ReplayLinkTime, p.ReplayWait
 	if !p.ReplayDelivered {
-		linkTime = time.Duration(float64(int(p.Size)+w.router.Overhead) * w.perByte)
+		linkTime, replayWait = time.Duration(float64(int(p.Size)+w.router.Overhead)*w.perByte), -1
 	}
 	lane, served := w.waiting[p.Class], w.served[p.Class]
 	if len(lane) == cap(lane) && served >= len(lane)/2 {
 		lane, w.served[p.Class] = lane[:copy(lane, lane[served:])], 0
 	}
-	w.waiting[p.Class] = append(lane, passage{p.Sent, p.Sent + wait, linkTime, p.ReplayWait >= leastWait})
+	w.waiting[p.Class] = append(lane, passage{p.Sent, p.Sent + wait, linkTime, replayWait})
 	w.occupied |= 1 << p.Class
 	if len(w.waiting[p.Class])-w.served[p.Class] > maxWatched {
 		w.start(int(p.Class))

@@ -3,7 +3,6 @@ package analyze
 import (
 	"time"
 
-	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/internal/sketch"
 	"github.com/qoslab/qoslab/internal/timeline"
 )
@@ -12,8 +11,10 @@ const (
 	// routerStall is how late a departure must be to count as a pause of the link.
 	routerStall = 100 * time.Microsecond
 	// Pauses before more than this share of the departures are how the router works, not stalls.
-	mostStalledShare = 0.03
+	mostStalledShare = 0.15
 	maxStalls        = 1 << 18
+	// mostLostShare is the most link time that is put down to late timers.
+	mostLostShare = 0.04
 )
 
 // pauseLog measures how late the link took each packet, given the one before it.
@@ -21,45 +22,64 @@ type pauseLog struct {
 	departures uint64
 	total      Stalls
 	stalls     []timeline.Stall
-	// firstSlack holds the nanoseconds from the end of a packet's link time to the
-	// start of the first that queued behind it. laterSlack is for those after that.
-	firstSlack, laterSlack sketch.Sketch
+	// busy is the link time of the packets that others queued behind, and
+	// busyBeforePause that of those among them which a pause followed.
+	busy, busyBeforePause time.Duration
+	// firstLag holds by how many nanoseconds the first packet to queue in a busy
+	// period missed its time, and laterLag how many more each later one lost.
+	// Neither holds pauses.
+	firstLag, laterLag sketch.Sketch
 }
 
 // add takes two consecutive packets, and when the oldest packet then waiting had come.
 func (l *pauseLog) add(last, next *passage, queuedSince time.Duration) {
 	l.departures++
 	freed := last.start + last.linkTime
-	if due := max(freed, queuedSince); next.start-due >= routerStall {
-		l.total.add(next.start - due)
+	pause := next.start - max(freed, queuedSince)
+	if pause >= routerStall {
+		l.total.add(pause)
+		// A replay's link is a little ahead, and would slip a packet in before a stall that began at freed.
 		if len(l.stalls) < maxStalls {
-			l.stalls = append(l.stalls, timeline.Stall{From: due, To: next.start})
+			l.stalls = append(l.stalls, timeline.Stall{From: max(freed-last.linkTime/2, queuedSince), To: next.start})
 		}
 	}
-	switch {
-	case next.queued && last.queued:
-		l.laterSlack.Add(float64(next.start - freed))
-	case next.queued:
-		l.firstSlack.Add(float64(next.start - freed))
+	if !next.queuedInReplay() {
+		return
+	}
+	l.busy += last.linkTime
+	switch firstLag, laterLag := next.lag()-last.lag(), next.start-freed; {
+	case pause >= routerStall:
+		l.busyBeforePause += last.linkTime
+	case last.queuedInReplay():
+		if laterLag > -routerStall && laterLag < routerStall {
+			l.laterLag.Add(float64(laterLag))
+		}
+	case firstLag.Abs() < routerStall:
+		l.firstLag.Add(float64(firstLag))
 	}
 }
 
-// areStalls says whether the pauses are rare. A link that is slower than declared pauses all the time.
+// areStalls says whether the pauses are rare. A link that is slower than
+// declared pauses after most long packets, however seldom a queue forms.
 func (l *pauseLog) areStalls() bool {
-	return float64(l.total.Count) <= mostStalledShare*float64(l.departures) && len(l.stalls) < maxStalls
+	return float64(l.total.Count) <= mostStalledShare*float64(l.departures) &&
+		float64(l.busyBeforePause) <= mostStalledShare*float64(l.busy) && len(l.stalls) < maxStalls
 }
 
 // timerLatency returns in seconds how late a queued packet was handed on. A late
 // timer delays a busy period once, where a slow link adds to it with every packet.
-func (l *pauseLog) timerLatency(router configs.Router) *float64 {
-	// The first packet to queue is due early by the bucket, which must be small for that to hold.
-	bucket := float64(router.Burst) * 8e9 / router.Rate
-	if min(l.firstSlack.Count(), l.laterSlack.Count()) < fewestPackets || bucket > float64(routerStall) {
+func (l *pauseLog) timerLatency() *float64 {
+	if min(l.firstLag.Count(), l.laterLag.Count()) < fewestPackets || !l.areStalls() ||
+		l.firstLag.Mean() < float64(leastWait) || l.laterLag.Quantile(0.5) > l.firstLag.Quantile(0.5)/2 {
 		return nil
 	}
-	latency := l.firstSlack.Quantile(0.5) + bucket
-	if latency <= 0 || latency >= float64(routerStall) || l.laterSlack.Quantile(0.5) > latency/2 {
-		return nil
+	return new(seconds(l.firstLag.Mean()))
+}
+
+// lostShare returns the share of the busy link's time that went in gaps too short to be pauses.
+func (l *pauseLog) lostShare() float64 {
+	if l.laterLag.Count() == 0 {
+		return 0
 	}
-	return new(seconds(latency))
+	return l.laterLag.Mean() * float64(l.laterLag.Count()) / float64(l.busy)
 }

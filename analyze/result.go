@@ -99,6 +99,8 @@ type Class struct {
 
 	Measured Figures `json:"measured"`
 	Replay   Figures `json:"replay"`
+	// HostReplay is set where the class differs from Replay on a built-in router.
+	HostReplay *HostReplay `json:"host_replay,omitempty"`
 	// Delay is the mean one-way delay, base delay included.
 	Delay *float64 `json:"delay_s"`
 	// Models holds the prediction of each model that gives one, by name.
@@ -107,6 +109,12 @@ type Class struct {
 	Range     *Range  `json:"range"`
 	Histogram []Bin   `json:"histogram"`
 	Verdict   Verdict `json:"verdict"`
+}
+
+// HostReplay is the replay with the host's measured stalls and late timers added.
+type HostReplay struct {
+	Wait float64 `json:"wait_s"`
+	Loss float64 `json:"loss"`
 }
 
 // DSCPCount is the number of packets that arrived with one code point.

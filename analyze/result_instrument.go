@@ -42,8 +42,8 @@ type Instrument struct {
 	SenderStalls Stalls `json:"sender_stalls"`
 	// RouterStalls are pauses of the link while packets were queued.
 	RouterStalls Stalls `json:"router_stalls"`
-	// TimerLatency is how late a built-in router handed on a queued packet, at
-	// the median. It is nil for other routers, and where it cannot be told from a slow link.
+	// TimerLatency is how late a built-in router handed on a queued packet, on
+	// average. It is nil for other routers, and where it cannot be told from a slow link.
 	TimerLatency *float64 `json:"timer_latency_s"`
 	// The loads are shares of the link's time, and the rates packets per second.
 	PlannedLoad  float64 `json:"planned_load"`

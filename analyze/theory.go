@@ -80,8 +80,12 @@ func (th *theory) addTo(result *Result, t *timeline.Timeline) {
 		result.Simulation.Runs = th.simulated.Replications
 		// The scenario has a plain link where the testbed needs a small bucket.
 		headStart := 8 * float64(t.Ideal.Router.Burst-t.Scenario.Router.Burst) / t.Ideal.Router.Rate
+		below, above := result.Instrument.WaitError+headStart, result.Instrument.WaitError+leastWait.Seconds()
+		if latency := result.Instrument.TimerLatency; latency != nil {
+			above += max(0, *latency-headStart)
+		}
 		for i, simulated := range th.simulated.Classes {
-			result.Classes[i].addRange(simulated, result.Instrument.WaitError, headStart)
+			result.Classes[i].addRange(simulated, below, above)
 		}
 	}
 	for _, prediction := range th.predictions {
@@ -92,7 +96,8 @@ func (th *theory) addTo(result *Result, t *timeline.Timeline) {
 	}
 }
 
-func (c *Class) addRange(simulated sim.Class, waitError, headStart float64) {
+// addRange takes how far below and above the range the instrument alone can put a mean wait.
+func (c *Class) addRange(simulated sim.Class, below, above float64) {
 	if simulated.RunWait == nil || simulated.RunLoss == nil {
 		return
 	}
@@ -101,7 +106,7 @@ func (c *Class) addRange(simulated sim.Class, waitError, headStart float64) {
 		LossLow: simulated.RunLoss.Low, LossHigh: simulated.RunLoss.High,
 	}
 	if wait := c.Measured.Wait; wait != nil {
-		c.Range.MeasuredInRange = new(*wait >= c.Range.WaitLow-waitError-headStart && *wait <= c.Range.WaitHigh+waitError)
+		c.Range.MeasuredInRange = new(*wait >= c.Range.WaitLow-below && *wait <= c.Range.WaitHigh+above)
 	}
 }
 

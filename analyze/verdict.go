@@ -17,6 +17,7 @@ const (
 	causeWait       = "wait"
 	causeLoss       = "loss"
 	causeStalls     = "host_stalls"
+	causeLateTimers = "late_timers"
 	causeSlotRace   = "slot_race"
 	causeNoQueue    = "no_queue"
 	causeSinkDrops  = "sink_drops"
@@ -49,25 +50,19 @@ type judgement struct {
 	// differs says that some class is outside the tolerance.
 	differs bool
 	// stalled is the replay again, with the link paused as it was measured to be.
-	stalled *tally
+	// slowed has also lost the link time that was measured to be lost.
+	stalled, slowed *tally
+	// lateHandOn is the seconds of timer latency that those replays do not hold.
+	lateHandOn float64
 }
 
 func judge(ctx context.Context, t *timeline.Timeline, counted *tally, result *Result) error {
 	j := judgement{t: t, counted: counted, result: result}
 	j.judgeAll()
 	// An outside router's pauses are its own behaviour.
-	if !j.differs || !builtIn(t) {
-		return nil
+	if j.differs && builtIn(t) {
+		return j.allowForHost(ctx)
 	}
-	j.stalled = counted
-	if result.Instrument.RouterStalls.Count > 0 {
-		stalls := counted.link.pauses.stalls
-		var err error
-		if j.stalled, err = count(ctx, t, func(visit func([]timeline.Packet) error) error { return t.EachStalled(stalls, visit) }); err != nil {
-			return err
-		}
-	}
-	j.judgeAll()
 	return nil
 }
 

@@ -105,6 +105,16 @@ func TestVerdicts(t *testing.T) {
 		"slower, not late": {
 			runtest.Run{Scenario: with("size=986", "load=0.2"), Actual: with("router.rate=18.5Mbit"), TestbedBurst: 50}, Disagree, causeWait, "does not behave",
 		},
+		"half the rate, seldom queued": {
+			runtest.Run{Scenario: with("size=986", "load=0.04", "duration=60s"), Actual: with("router.rate=5Mbit")}, Disagree, causeWait, "does not behave",
+		},
+		"late timers near overload": {
+			runtest.Run{Scenario: with("size=986", "load=0.95"), Actual: with("router.rate=19.7Mbit"), TestbedBurst: 50, TimerLatency: 20 * time.Microsecond},
+			Undecided, causeLateTimers, "slightly lower rate",
+		},
+		"a stalled software router": {
+			runtest.Run{Scenario: s, Backend: rundir.BackendSoft, LateReleases: stalls}, Agree, causeStalls, "stalled the built-in router",
+		},
 		"an outside router's pauses": {
 			runtest.Run{Scenario: s, RouterStalls: stalls, Backend: rundir.BackendExternal}, Disagree, causeWait, "does not behave",
 		},

@@ -51,6 +51,9 @@ func terminalClass(result *analyze.Result, class *analyze.Class) string {
 		if class.Replay.Loss != nil {
 			text += figuresRow("replay", class.Replay)
 		}
+		if host := class.HostReplay; host != nil {
+			text += classRow("replay with host", waitCell(&host.Wait), lossCell(&host.Loss))
+		}
 		text += modelRows(result, class)
 	}
 	if result.Router.Rate == 0 {

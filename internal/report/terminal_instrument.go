@@ -24,7 +24,7 @@ func terminalInstrument(result *analyze.Result) string {
 		lines += present.Wrap("  stalls  ", "router: "+describeStalls(in.RouterStalls))
 	}
 	if in.TimerLatency != nil {
-		lines += present.Wrap("  timer   ", "the router handed on queued packets "+present.Seconds(*in.TimerLatency)+" late (median)")
+		lines += present.Wrap("  timer   ", "the router handed on queued packets "+present.Seconds(*in.TimerLatency)+" late on average")
 	}
 	heading := "Instrument\n"
 	if in.Base.Source != string(timeline.FromNothing) {

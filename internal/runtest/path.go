@@ -138,6 +138,11 @@ func (p *path) leave(event queue.Event) {
 		return
 	}
 	f.arrives = event.At - int64(f.from.Base) + f.from.pathDelay(f.Size, event.LinkTime) + int64(f.Delay)
+	for _, stall := range f.from.LateReleases {
+		if into := event.At - TrafficStart - int64(stall.At); into >= 0 && into < int64(stall.Length) {
+			f.arrives += int64(stall.Length) - into
+		}
+	}
 	if event.Wait() > 0 {
 		f.arrives += int64(f.from.TimerLatency)
 	}

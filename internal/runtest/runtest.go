@@ -60,6 +60,8 @@ type Run struct {
 
 	// SenderStalls hold up the schedule and RouterStalls the link. Both are in order of time.
 	SenderStalls, RouterStalls []Stall
+	// LateReleases hold up the packets that leave the router in them, but not its link.
+	LateReleases []Stall
 	// TimerLatency delays the hand-on of every packet that had to wait, but not the link.
 	TimerLatency time.Duration
 	// LeastGap is the shortest time that the sender needs for a packet.

@@ -104,7 +104,10 @@ func (b *Base) lowerTo(idle, probes []point) {
 	if len(idle) < minSamples {
 		return
 	}
-	level, _, _ := floorOf(b.residuals(idle))
+	residuals := b.residuals(idle)
+	level, _, count := floorOf(residuals)
+	// The line follows the median, but the idle path's longer delays go into every mean.
+	b.Uncertainty += time.Duration(math.Abs(stat.Mean(residuals[:count], nil) - level))
 	if level >= 0 {
 		return
 	}

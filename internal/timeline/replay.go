@@ -23,9 +23,12 @@ type idealRouter struct {
 	offered uint64
 }
 
-func (t *Timeline) newIdealRouter(stalls []Stall, report func(queue.Event)) (*idealRouter, error) {
-	q, err := queue.New(t.Ideal, queue.Options{Report: report, Seed: t.Ideal.Seed, DrawBySequence: true})
-	return &idealRouter{queue: q, stalls: stalls}, err
+func (t *Timeline) newIdealRouter(handicap Handicap, report func(queue.Event)) (*idealRouter, error) {
+	ideal := *t.Ideal
+	ideal.Router.Burst -= handicap.LostBurst
+	ideal.Router.Rate *= 1 - handicap.LostShare
+	q, err := queue.New(&ideal, queue.Options{Report: report, Seed: t.Ideal.Seed, DrawBySequence: true})
+	return &idealRouter{queue: q, stalls: handicap.Stalls}, err
 }
 
 func (r *idealRouter) offer(packets []Packet) error {
@@ -76,11 +79,11 @@ func (o outcome) fill(p *Packet) {
 
 // replay joins each packet with its outcome. A packet is held back until it and
 // all before it have left the ideal router.
-func (t *Timeline) replay(stalls []Stall, cache *stragglerCache, visit func([]Packet) error) error {
+func (t *Timeline) replay(handicap Handicap, cache *stragglerCache, visit func([]Packet) error) error {
 	var held []Packet
 	// first is the position of held[0], and held[:passed] has been visited.
 	first, passed := uint64(0), 0
-	router, err := t.newIdealRouter(stalls, func(event queue.Event) {
+	router, err := t.newIdealRouter(handicap, func(event queue.Event) {
 		if event.Tag >= first+uint64(passed) {
 			outcomeOf(&event).fill(&held[event.Tag-first])
 		}
@@ -95,7 +98,7 @@ func (t *Timeline) replay(stalls []Stall, cache *stragglerCache, visit func([]Pa
 				if len(held)-end <= t.window {
 					break
 				}
-				stragglers, err := cache.get(t, stalls)
+				stragglers, err := cache.get(t, handicap)
 				if err != nil {
 					return err
 				}
@@ -142,11 +145,11 @@ type stragglerCache struct {
 	err      error
 }
 
-func (c *stragglerCache) get(t *Timeline, stalls []Stall) (map[uint64]outcome, error) {
+func (c *stragglerCache) get(t *Timeline, handicap Handicap) (map[uint64]outcome, error) {
 	c.once.Do(func() {
 		c.outcomes = map[uint64]outcome{}
 		var router *idealRouter
-		router, c.err = t.newIdealRouter(stalls, func(event queue.Event) {
+		router, c.err = t.newIdealRouter(handicap, func(event queue.Event) {
 			if router.offered-event.Tag >= uint64(t.window) {
 				c.outcomes[event.Tag] = outcomeOf(&event)
 			}

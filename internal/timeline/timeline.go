@@ -79,13 +79,23 @@ func (t *Timeline) Each(visit func([]Packet) error) error {
 	if t.Undeclared {
 		return t.eachMeasured(visit)
 	}
-	return t.replay(nil, &t.stragglers, visit)
+	return t.replay(Handicap{}, &t.stragglers, visit)
 }
 
 // Stall is a stretch of time in which the link started no packet.
 type Stall struct{ From, To time.Duration }
 
-// EachStalled is Each with a replay whose link pauses for the stalls, which are in order of time.
-func (t *Timeline) EachStalled(stalls []Stall, visit func([]Packet) error) error {
-	return t.replay(stalls, &stragglerCache{}, visit)
+// Handicap is what holds a replay's link back. The zero value is nothing.
+type Handicap struct {
+	// Stalls are in order of time.
+	Stalls []Stall
+	// LostBurst is the bytes that its bucket lacks.
+	LostBurst int
+	// LostShare is the share of its rate that the link lacks.
+	LostShare float64
+}
+
+// EachHandicapped is Each with a replay through a link that is less than ideal.
+func (t *Timeline) EachHandicapped(handicap Handicap, visit func([]Packet) error) error {
+	return t.replay(handicap, &stragglerCache{}, visit)
 }
