@@ -8,7 +8,7 @@ import (
 	"github.com/qoslab/qoslab/internal/timeline"
 )
 
-func describeClass(t *timeline.Timeline, index int, counted *classTally) Class {
+func describeClass(t *timeline.Timeline, index int, counted *classTally, replayed bool) Class {
 	declared, drops, missing := t.Scenario.Classes[index], t.SinkDrops(index), counted.fates[timeline.Missing]
 	class := Class{
 		Name: declared.Name, Port: declared.Port, DSCP: declared.DSCP, ArrivedDSCP: arrivedDSCP(t, counted),
@@ -31,7 +31,7 @@ func describeClass(t *timeline.Timeline, index int, counted *classTally) Class {
 		class.Delay = new(seconds(counted.delays / float64(timed)))
 	}
 	switch {
-	case t.Undeclared:
+	case !replayed:
 	case class.Sent > 0:
 		class.Replay = counted.replay.figures(counted.replayLost, class.Sent)
 	default:

@@ -24,6 +24,10 @@ func (j *judgement) explain(index int, gap difference) Verdict {
 		return verdict(Undecided, causeLateTimers, "Cannot tell: %s, but the link lost %s of its time between packets, which explains it.",
 			differs, present.Percent(j.counted.link.pauses.lostShare()))
 	}
+	if host := class.HostReplay; !gap.loss && host != nil && math.Abs(*class.Measured.Wait-host.Wait) <= j.timerLatency()/2 {
+		return verdict(Undecided, causeLateTimers, "Cannot tell: %s, but this host's timers, %s late, are too coarse for so short a wait. Use a lower link rate.",
+			differs, present.Seconds(j.timerLatency()))
+	}
 	if !gap.loss && j.slotRaceExplains(class) {
 		return verdict(Undecided, causeSlotRace, "Cannot tell: %s, but the slot race can move that much between the classes.", differs)
 	}

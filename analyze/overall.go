@@ -46,7 +46,7 @@ func (j *judgement) disagreement(first *Class, names []string) Verdict {
 // reasons words each cause of indecision as a clause.
 var reasons = map[string]string{
 	causeSlotRace:   "the slot race moves waits between the classes, though priority held and their waits together match the replay",
-	causeLateTimers: "this host's late timers cost the built-in router link time, which looks the same as a slightly lower rate",
+	causeLateTimers: "this host's late timers slow the built-in router by as much as the difference, and so would a slightly lower rate",
 	causeNoQueue:    "no queue formed",
 	causeSinkDrops:  "packets may have been dropped by the sink's host and not by the network",
 	causeClock:      "the clocks are too uncertain",
@@ -54,6 +54,7 @@ var reasons = map[string]string{
 	causeNoArrivals: "nothing arrived",
 	causeNoTraffic:  "nothing was sent",
 	causeNoRecords:  "the sink's records are missing",
+	causeNoReplay:   "the declared router is so overloaded that it cannot be replayed",
 	causeNoRouter:   "no scenario declares the router, so there is no replay",
 }
 

@@ -2,8 +2,10 @@ package analyze
 
 import (
 	"context"
+	"errors"
 	"sync"
 
+	"github.com/qoslab/qoslab/internal/queue"
 	"github.com/qoslab/qoslab/internal/timeline"
 )
 
@@ -38,6 +40,10 @@ func fromTimeline(ctx context.Context, t *timeline.Timeline, withTheory bool) (*
 	}
 
 	counted, err := count(ctx, t, t.Each)
+	if errors.Is(err, queue.ErrOverloaded) {
+		counted, err = count(ctx, t, t.EachMeasured)
+		counted.noReplay, counted.link, counted.idealLink = true, nil, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +76,7 @@ func describe(t *timeline.Timeline, counted *tally) *Result {
 		router.Scheduler, router.Rate, router.Overhead, router.Burst = string(ideal.Scheduler), ideal.Rate, ideal.Overhead, ideal.Burst
 	}
 	for class := range t.Scenario.Classes {
-		result.Classes = append(result.Classes, describeClass(t, class, &counted.classes[class]))
+		result.Classes = append(result.Classes, describeClass(t, class, &counted.classes[class], !counted.noReplay))
 	}
 	for _, run := range t.Runs {
 		result.Runs = append(result.Runs, run.Dir.Manifest.ID.String())

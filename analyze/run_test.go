@@ -226,3 +226,32 @@ func TestRunStopsWhenCancelled(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestEndlessBacklogKeepsTheMeasurement(t *testing.T) {
+	flood := scenarioWith(t, metronome, "packet_rate=600000", "router.rate=1Mbit")
+	flood.Classes[0].QueueLimit = 0
+	result := measure(t, runtest.Write(t, runtest.Run{Scenario: flood, Actual: scenarioWith(t, metronome, "router.rate=1Mbit", "queue_limit=10")}))
+	if class := result.Classes[0]; result.Verdict.Cause != causeNoReplay || class.Replay.Loss != nil || class.Sent != 600_000 || class.Received < 125 {
+		t.Errorf("got %+v, with %d of %d received", result.Verdict, class.Received, class.Sent)
+	}
+}
+
+func TestTheoryOfMergedAndCapturedRuns(t *testing.T) {
+	both := scenarioWith(t, voiceOverData, "duration=100ms")
+	voice, data := *both, *both
+	voice.Classes, data.Classes = both.Classes[:1], both.Classes[1:]
+	for skipped, runs := range map[string][]runtest.Run{
+		"":                 {{Scenario: &voice, Actual: both}, {Scenario: &data}},
+		"fed one class":    {{Scenario: both}, {Scenario: &data}},
+		"not a scenario's": {{Scenario: both, Backend: rundir.BackendCapture, NoProbes: true}},
+	} {
+		result, err := Run(t.Context(), runtest.WriteShared(t, runs...)...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		class := result.Classes[1]
+		if !strings.Contains(result.Simulation.Skipped, skipped) || (class.Range != nil) != (skipped == "") || (len(class.Models) > 0) != (skipped == "") {
+			t.Errorf("want %q, got %+v with the range %v and the models %v", skipped, result.Simulation, class.Range, class.Models)
+		}
+	}
+}

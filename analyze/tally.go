@@ -14,6 +14,8 @@ const leastWait = time.Microsecond
 type tally struct {
 	classes []classTally
 	pacing  pacing
+	// noReplay says that the router is undeclared, or too overloaded to replay.
+	noReplay bool
 	// link follows the measured departures, and idealLink the replay's where a slot race can arise.
 	link, idealLink *linkWatch
 
@@ -40,7 +42,7 @@ func (c *classTally) sent() uint64 { return c.fates[timeline.Delivered] + c.fate
 func (c *classTally) left() uint64 { return c.sent() + c.fates[timeline.Unknown] }
 
 func count(ctx context.Context, t *timeline.Timeline, each func(func([]timeline.Packet) error) error) (*tally, error) {
-	counted := &tally{classes: make([]classTally, len(t.Scenario.Classes)), pacing: newPacing(len(t.Runs))}
+	counted := &tally{classes: make([]classTally, len(t.Scenario.Classes)), pacing: newPacing(len(t.Runs)), noReplay: t.Undeclared}
 	if !t.Undeclared {
 		counted.link = newLinkWatch(t.Ideal)
 	}

@@ -26,6 +26,7 @@ const (
 	causeNoArrivals = "nothing_received"
 	causeNoTraffic  = "nothing_sent"
 	causeNoRecords  = "no_sink_records"
+	causeNoReplay   = "replay_overloaded"
 	causeNoRouter   = "no_router_declared"
 )
 
@@ -108,6 +109,8 @@ func (j *judgement) obstacle(class *Class) (Verdict, bool) {
 	switch {
 	case j.t.Undeclared:
 		return verdict(Undecided, causeNoRouter, "Cannot compare: no scenario declares the router, so there is no replay."), true
+	case j.counted.noReplay:
+		return verdict(Undecided, causeNoReplay, "Cannot compare: the declared router's backlog grows without end. Give each class the queue_limit that it really has."), true
 	case class.Sent == 0 && class.Unaccounted > 0:
 		return verdict(Undecided, causeNoRecords, "Cannot tell: the sink's records of these packets are missing."), true
 	case class.Sent == 0:

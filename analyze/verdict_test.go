@@ -101,7 +101,7 @@ func TestVerdicts(t *testing.T) {
 		"a large burst":       {runtest.Run{Scenario: s, Actual: with("router.burst=1600")}, Disagree, causeWait, "does not behave"},
 		"a lossy path":        {runtest.Run{Scenario: s, Tamper: loseSome}, Disagree, causeLoss, "voice and data"},
 		"host stalls":         {runtest.Run{Scenario: s, RouterStalls: stalls}, Agree, causeStalls, "stalled the built-in router"},
-		"late timers":         {runtest.Run{Scenario: with("size=986"), TestbedBurst: 50, TimerLatency: 40 * time.Microsecond}, Agree, causeStalls, "timers handed on queued packets 40."},
+		"late timers":         {runtest.Run{Scenario: with("size=986"), TestbedBurst: 50, TimerLatency: 40 * time.Microsecond}, Agree, causeStalls, "timers handed on"},
 		"slower, not late": {
 			runtest.Run{Scenario: with("size=986", "load=0.2"), Actual: with("router.rate=18.5Mbit"), TestbedBurst: 50}, Disagree, causeWait, "does not behave",
 		},

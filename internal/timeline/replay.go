@@ -12,6 +12,9 @@ import (
 // defaultWindow holds back some 20 MB of packets at most.
 const defaultWindow = 1 << 17
 
+// maxStragglers bounds the memory of the look-ahead, and of the ideal router's backlog.
+const maxStragglers = 1 << 19
+
 // pending is the ReplayWait of a packet that is still in the ideal router.
 const pending = time.Duration(math.MinInt64)
 
@@ -27,7 +30,7 @@ func (t *Timeline) newIdealRouter(handicap Handicap, report func(queue.Event)) (
 	ideal := *t.Ideal
 	ideal.Router.Burst -= handicap.LostBurst
 	ideal.Router.Rate *= 1 - handicap.LostShare
-	q, err := queue.New(&ideal, queue.Options{Report: report, Seed: t.Ideal.Seed, DrawBySequence: true})
+	q, err := queue.New(&ideal, queue.Options{Report: report, Seed: t.Ideal.Seed, DrawBySequence: true, MaxBacklog: maxStragglers})
 	return &idealRouter{queue: q, stalls: handicap.Stalls}, err
 }
 
@@ -111,7 +114,7 @@ func (t *Timeline) replay(handicap Handicap, cache *stragglerCache, visit func([
 		}
 		return visit(ready)
 	}
-	err = t.eachMeasured(func(packets []Packet) error {
+	err = t.EachMeasured(func(packets []Packet) error {
 		if passed >= len(held)-passed {
 			held, first, passed = held[:copy(held, held[passed:])], first+uint64(passed), 0
 		}
@@ -155,7 +158,12 @@ func (c *stragglerCache) get(t *Timeline, handicap Handicap) (map[uint64]outcome
 			}
 		})
 		if c.err == nil {
-			c.err = t.eachMeasured(router.offer)
+			c.err = t.EachMeasured(func(packets []Packet) error {
+				if len(c.outcomes) > maxStragglers {
+					return fmt.Errorf("the replay cannot go on: %w: its backlog never clears", queue.ErrOverloaded)
+				}
+				return router.offer(packets)
+			})
 		}
 		if c.err == nil {
 			c.err = router.drain()

@@ -10,8 +10,8 @@ import (
 // batchSize keeps a batch of packets within the processor's cache.
 const batchSize = 2048
 
-// eachMeasured is Each without the replay.
-func (t *Timeline) eachMeasured(visit func([]Packet) error) error {
+// EachMeasured is Each without the replay.
+func (t *Timeline) EachMeasured(visit func([]Packet) error) error {
 	if len(t.Runs) == 1 {
 		return readAhead(func(visit func([]Packet) error) error { return t.eachOfRun(0, visit) }, visit)
 	}

@@ -74,10 +74,11 @@ func (t *Timeline) About(run *Run, sentence string) string {
 }
 
 // Each calls visit with all packets in the order sent, in flat memory. visit
-// must not keep the slice. Each may be called any number of times.
+// must not keep the slice. Each may be called any number of times. Its error wraps
+// queue.ErrOverloaded if the ideal router's backlog outgrows its bounds.
 func (t *Timeline) Each(visit func([]Packet) error) error {
 	if t.Undeclared {
-		return t.eachMeasured(visit)
+		return t.EachMeasured(visit)
 	}
 	return t.replay(Handicap{}, &t.stragglers, visit)
 }
