@@ -161,6 +161,8 @@ func relative(wait, reference float64) string {
 	switch ratio := wait / reference; {
 	case reference < leastWait.Seconds():
 		return present.Seconds(math.Abs(wait-reference)) + " longer"
+	case math.Abs(ratio-1) < 0.0005:
+		return "the same"
 	case ratio >= 2:
 		return present.Number(ratio) + " times as long"
 	case ratio >= 1:

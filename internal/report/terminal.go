@@ -21,16 +21,29 @@ func Terminal(out io.Writer, result *analyze.Result) error {
 	sections = append(sections,
 		terminalHistogram(result), terminalModels(result), terminalInstrument(result),
 		paragraphs("Note: ", result.Notes)+paragraphs("Warning: ", result.Warnings)+paragraphs("Partial: ", result.PartialReasons),
-		present.Wrap("", result.Verdict.Message)+nextCommand(result))
+		present.Wrap("", result.Verdict.Message))
 	var text strings.Builder
 	for _, section := range sections {
 		if section != "" && text.Len() > 0 {
 			text.WriteByte('\n')
 		}
-		text.WriteString(section)
+		text.WriteString(fold(section))
 	}
-	_, err := io.WriteString(out, text.String())
+	_, err := io.WriteString(out, text.String()+nextCommand(result))
 	return err
+}
+
+// fold breaks the lines that a single long name or path has made too wide.
+func fold(text string) string {
+	var folded strings.Builder
+	for line := range strings.Lines(text) {
+		letters := []rune(line)
+		for ; len(letters) > present.Width+len("\n"); letters = letters[present.Width:] {
+			folded.WriteString(string(letters[:present.Width]) + "\n")
+		}
+		folded.WriteString(string(letters))
+	}
+	return folded.String()
 }
 
 func paragraphs(lead string, sentences []string) string {

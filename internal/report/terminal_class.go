@@ -6,6 +6,7 @@ import (
 
 	"github.com/qoslab/qoslab/analyze"
 	"github.com/qoslab/qoslab/internal/present"
+	"github.com/qoslab/qoslab/internal/rundir"
 	"github.com/qoslab/qoslab/internal/units"
 )
 
@@ -63,6 +64,9 @@ func terminalClass(result *analyze.Result, class *analyze.Class) string {
 }
 
 func describeCounts(class *analyze.Class) string {
+	if class.Sent == 0 && class.Unaccounted > 0 {
+		return present.Count(class.Unaccounted) + " packets left the sender, and their fate is unknown"
+	}
 	text := fmt.Sprintf("%s sent = %s received + %s lost", present.Count(class.Sent), present.Count(class.Received), present.Count(class.Lost))
 	add := func(count uint64, format string) {
 		if count > 0 {
@@ -112,6 +116,9 @@ func withRangeRemark(row string, inRange *bool) string {
 
 // terminalModels says where the range comes from, and what each model leaves out.
 func terminalModels(result *analyze.Result) string {
+	if result.Router.Backend == string(rundir.BackendCapture) {
+		return ""
+	}
 	var lines string
 	if simulation := result.Simulation; simulation.Runs > 0 {
 		lines += present.Wrap("  ", fmt.Sprintf("The range holds nine in ten of %s simulated runs of this scenario and length. A model gives the long-run mean, so judge the router by the replay.",
@@ -128,9 +135,6 @@ func terminalModels(result *analyze.Result) string {
 		} else if len(model.Broken) > 0 {
 			lines += present.Wrap("  "+model.Name+": ", strings.Join(model.Broken, " "))
 		}
-	}
-	if result.Router.Backend == "capture" {
-		return ""
 	}
 	return "Models\n" + lines
 }

@@ -2,7 +2,7 @@ package report
 
 import (
 	"fmt"
-	"math"
+	"strings"
 
 	"github.com/qoslab/qoslab/analyze"
 	"github.com/qoslab/qoslab/internal/present"
@@ -62,8 +62,7 @@ func describeBase(base analyze.Base, clock analyze.Clock) string {
 }
 
 func describeClock(clock analyze.Clock) string {
-	// Adding zero turns a rounded -0 into 0.
-	drift := fmt.Sprintf("drift %.2f ppm", math.Round(clock.Drift*100)/100+0)
+	drift := strings.Replace(fmt.Sprintf("drift %.2f ppm", clock.Drift), "-0.00", "0.00", 1)
 	switch {
 	case clock.Offset == nil || clock.ErrorBound == nil:
 		return "offset unknown, " + drift + " from the least delays"

@@ -45,7 +45,7 @@ func TestTerminalReadsSensibly(t *testing.T) {
 	two := runtest.Scenario(t, poissonClasses("voice", "data"))
 	var longNames []string
 	for i := range 8 {
-		longNames = append(longNames, fmt.Sprintf("%s-%d", strings.Repeat("kéz", 10), i))
+		longNames = append(longNames, fmt.Sprintf("%s-%d", strings.Repeat("kéz", 4*i+1), i))
 	}
 	edit := func(change func(*rundir.Manifest)) func(*rundir.Manifest, *record.Host, *record.SinkStatus) {
 		return func(m *rundir.Manifest, _ *record.Host, _ *record.SinkStatus) { change(m) }
@@ -61,14 +61,14 @@ func TestTerminalReadsSensibly(t *testing.T) {
 			says: []string{"20.0 Mbit/s", "model poisson", "range, from", "10 us", "Measured and replay agree"}, lacks: []string{"Warning", "PARTIAL"},
 			next: "report 'my run'",
 		},
-		"eight long names": {run: runtest.Run{Scenario: runtest.Scenario(t, poissonClasses(longNames...))}, says: longNames, next: "report 'my run'"},
+		"eight long names": {run: runtest.Run{Scenario: runtest.Scenario(t, poissonClasses(longNames...))}, says: longNames[:6], next: "report 'my run'"},
 		"every mishap": {
 			run: runtest.Run{
 				Scenario: two, Backend: rundir.BackendSoft, SinkClock: ntpsync.WrongClock{Offset: time.Hour, Step: time.Second, StepAfter: 250 * time.Millisecond},
 				Tamper: func(p *runtest.Packet) {
 					p.Lost, p.Duplicates, p.DSCP = p.Seq%9 == 0, int(p.Seq%2), 10
 					if p.Seq == 301 {
-						p.Delay = 100 * time.Hour
+						p.Delay = 100 * time.Second
 					}
 				},
 				Edit: edit(func(m *rundir.Manifest) {
@@ -84,7 +84,7 @@ func TestTerminalReadsSensibly(t *testing.T) {
 		},
 		"records still on the sink": {
 			run: runtest.Run{Scenario: two, Edit: edit(func(m *rundir.Manifest) { m.Sink = "192.0.2.7:7447" })}, remove: rundir.ReceivedFile,
-			says: []string{"PARTIAL", "of unknown fate"}, next: "fetch 'my run'",
+			says: []string{"PARTIAL", "their fate is unknown"}, next: "fetch 'my run'",
 		},
 		"an offline sink": {
 			run: runtest.Run{Scenario: two, Backend: rundir.BackendExternal, ClockMode: rundir.ClockEnvelope}, remove: rundir.ReceivedFile,
