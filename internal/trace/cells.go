@@ -50,12 +50,13 @@ func unquote(cell string) string {
 	return cell
 }
 
-// splitOnBlanks keeps together a date and its time of day, and a heading and its bracketed unit.
+// splitOnBlanks keeps together a date and its time of day, and a number or a heading and its unit.
 func splitOnBlanks(cells []string, text string) []string {
 	for word := range strings.FieldsSeq(text) {
 		word = unquote(word)
 		if last := len(cells) - 1; last >= 0 && word != "" &&
-			(word[0] == '(' || word[0] == '[' || isDate(cells[last]) && strings.Contains(word, ":")) {
+			(word[0] == '(' || word[0] == '[' || isDate(cells[last]) && strings.Contains(word, ":") ||
+				!isDigit(word[0]) && isUnit(word) && isNumber(cells[last])) {
 			cells[last] += " " + word
 		} else {
 			cells = append(cells, word)

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -56,7 +57,7 @@ func isSlashedDate(cell string) bool {
 
 func isTime(cell string) bool {
 	_, isDated := dateLayout(cell)
-	return isDated || isNumber(cell) || isSlashedDate(cell)
+	return isDated || isNumber(withoutUnit(cell)) || isSlashedDate(cell)
 }
 
 // newClock works out how a column tells time, from its heading and its first cells.
@@ -67,11 +68,13 @@ func newClock(title heading, cells []string, usualMark byte, options Options) (*
 	if isSlashedDate(cells[0]) {
 		return nil, fmt.Errorf("the date in %s may have its day or its month first: write dates as 2024-01-31", quote(cells[0]))
 	}
-	c := &clock{mark: decimalMark(cells, usualMark), unit: title.unit}
+	_, firstUnit := cutUnit(cells[0])
+	c := &clock{mark: decimalMark(withoutUnits(cells), usualMark), unit: cmp.Or(unitWords[firstUnit], title.unit)}
 	var values []float64
 	for _, cell := range cells {
-		if n, ok := parseNumber(cell, c.mark); ok {
-			values = append(values, n.float())
+		digits, unit := cutUnit(cell)
+		if n, ok := parseNumber(digits, c.mark); ok {
+			values = append(values, n.float()*cmp.Or(unitWords[unit], time.Second).Seconds())
 		}
 	}
 	if len(values) == 0 {
@@ -92,8 +95,7 @@ func newClock(title heading, cells []string, usualMark byte, options Options) (*
 	if c.unit == 0 {
 		c.unit = epochUnit(values)
 	}
-	if c.unit == 0 && slices.ContainsFunc(cells, func(cell string) bool { return strings.IndexByte(cell, c.mark) >= 0 }) ||
-		c.unit == 0 && slices.ContainsFunc(values, func(value float64) bool { return value != math.Trunc(value) }) {
+	if c.unit == 0 && (strings.IndexByte(strings.Join(cells, ""), c.mark) >= 0 || slices.ContainsFunc(values, hasFraction)) {
 		c.unit = time.Second
 	}
 	if c.unit == 0 {
@@ -102,6 +104,8 @@ func newClock(title heading, cells []string, usualMark byte, options Options) (*
 	}
 	return c, nil
 }
+
+func hasFraction(value float64) bool { return value != math.Trunc(value) }
 
 // rises tells times, which at most stumble, from gaps, which fall as often as they rise.
 func rises(values []float64) bool {
@@ -140,11 +144,16 @@ func (c *clock) read(cell string) (int64, error) {
 	if c.layout != "" {
 		return c.readDate(cell)
 	}
-	n, ok := parseNumber(cell, c.mark)
-	if !ok {
+	digits, ownUnit := cutUnit(cell)
+	n, ok := parseNumber(digits, c.mark)
+	unit := c.unit
+	if ownUnit != "" {
+		unit = unitWords[ownUnit]
+	}
+	if !ok || unit == 0 {
 		return 0, fmt.Errorf("%s is not a time", quote(cell))
 	}
-	at, ok := n.times(int64(c.unit))
+	at, ok := n.times(int64(unit))
 	if c.gaps {
 		if at < 0 {
 			return 0, fmt.Errorf("the gap %s is negative", cell)

@@ -59,7 +59,7 @@ func (l *layout) numbersRows(column int) bool {
 
 // whole reports whether a column could hold sizes.
 func (l *layout) whole(column int) bool {
-	cells := l.cells(column)
+	cells := withoutUnits(l.cells(column))
 	mark := decimalMark(cells, l.usualMark())
 	return !slices.ContainsFunc(cells, func(cell string) bool {
 		n, ok := parseNumber(cell, mark)

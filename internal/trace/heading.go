@@ -65,6 +65,36 @@ var unitWords = map[string]time.Duration{
 
 var sizeWords = []string{"b", "byte", "bytes", "octets"}
 
+func isUnit(word string) bool {
+	word = strings.ToLower(word)
+	return unitWords[word] != 0 || slices.Contains(sizeWords, word)
+}
+
+// cutUnit splits a cell such as "1.5 ms" or "64B". The unit comes in lower case, or is empty.
+func cutUnit(cell string) (digits, unit string) {
+	if cell == "" || isDigit(cell[len(cell)-1]) {
+		return cell, ""
+	}
+	digits = strings.TrimRightFunc(cell, unicode.IsLetter)
+	if unit = cell[len(digits):]; !isUnit(unit) {
+		return cell, ""
+	}
+	return strings.TrimSpace(digits), strings.ToLower(unit)
+}
+
+func withoutUnit(cell string) string {
+	digits, _ := cutUnit(cell)
+	return digits
+}
+
+func withoutUnits(cells []string) []string {
+	bare := make([]string, len(cells))
+	for i, cell := range cells {
+		bare[i] = withoutUnit(cell)
+	}
+	return bare
+}
+
 // readHeading understands titles such as "Time (ms)", "timeUs", "size_bytes" and "frame.len".
 func readHeading(title string) heading {
 	var found heading

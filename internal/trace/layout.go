@@ -3,6 +3,7 @@ package trace
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,7 +31,7 @@ type layout struct {
 func isRow(cells []string) bool {
 	times, numbers := 0, 0
 	for _, cell := range cells {
-		if isNumber(cell) {
+		if isNumber(withoutUnit(cell)) {
 			numbers++
 		} else if isTime(cell) {
 			times++
@@ -104,10 +105,8 @@ func (l *layout) findHeader(above []line) error {
 		cells := split(nil, strings.TrimLeft(line.text, "#%/ "), l.separator)
 		if !isComment(line.text) {
 			preamble++
-			// What starts like a row is a broken row, and must not pass for a title.
-			if len(cells) > 0 && isTime(cells[0]) && len(cells) <= len(l.rows[0]) && preamble == 1 && !slices.Contains(cells, "") ||
-				preamble > maxPreamble {
-				return fmt.Errorf("line %d: %s is not a time and a size", line.number, quote(line.text))
+			if preamble == 1 && l.isBrokenRow(line.text) || preamble > maxPreamble {
+				return fmt.Errorf("line %d: %s is not a time and a size; if it is a title, start it with #", line.number, quote(line.text))
 			}
 		}
 		fits := len(cells) == len(l.rows[0]) || l.separator != blanks && len(cells) > 1 && !isComment(line.text)
@@ -123,6 +122,21 @@ func (l *layout) findHeader(above []line) error {
 	}
 	return nil
 }
+
+// isBrokenRow tells a first row with a bad cell from a title, which must not be skipped in silence.
+func (l *layout) isBrokenRow(text string) bool {
+	cells := split(nil, text, l.separator)
+	if len(cells) == 0 || len(cells) > len(l.rows[0]) {
+		return false
+	}
+	// "Capture 2" has the shape of a row, but a cell that went wrong is seldom so plain a word.
+	if l.separator == blanks && plainWord.MatchString(cells[0]) {
+		return false
+	}
+	return slices.ContainsFunc(cells, isTime)
+}
+
+var plainWord = regexp.MustCompile(`^\p{Lu}\p{Ll}{4,}:?$`)
 
 func hasRole(title string) bool { return readHeading(title).role != roleNone }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/qoslab/qoslab/internal/textfile"
@@ -84,7 +85,14 @@ func (l *lines) scan() (string, error) {
 
 func (l *lines) position() string { return fmt.Sprintf("line %d", l.number) }
 
+var (
+	commentMarks      = []string{"#", "%", "//", "```"}
+	spreadsheetErrors = []string{"#DIV/0!", "#N/A", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
+)
+
 func isComment(text string) bool {
 	text = strings.TrimLeft(text, " \t\"")
-	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "%") || strings.HasPrefix(text, "//")
+	startsWith := func(prefix string) bool { return strings.HasPrefix(text, prefix) }
+	return text != "" && !isDigit(text[0]) &&
+		slices.ContainsFunc(commentMarks, startsWith) && !slices.ContainsFunc(spreadsheetErrors, startsWith)
 }

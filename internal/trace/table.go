@@ -13,6 +13,8 @@ import (
 // maxSize is far above any packet, offloaded ones included, and still catches a wrong column.
 const maxSize = 1 << 24
 
+const maxCellLines = 20
+
 // tableDecoder reads rows of a time and a size.
 type tableDecoder struct {
 	*lines
@@ -20,7 +22,8 @@ type tableDecoder struct {
 	clock    *clock
 	sizeMark byte
 	row      []string
-	sizeless int64
+	// sizeless and totals count the rows that are left out.
+	sizeless, totals int64
 }
 
 func newTableDecoder(text *lines, options Options) (*tableDecoder, error) {
@@ -41,7 +44,7 @@ func newTableDecoder(text *lines, options Options) (*tableDecoder, error) {
 	if err != nil {
 		return nil, fmt.Errorf("line %d: %w", text.sample[0].number, err)
 	}
-	d.sizeMark = decimalMark(layout.cells(sizeColumn), d.clock.mark)
+	d.sizeMark = decimalMark(withoutUnits(layout.cells(sizeColumn)), d.clock.mark)
 	if title := layout.title(sizeColumn); title == "frame.len" || title == "Length" && slices.Contains(layout.titles, "No.") {
 		d.notes = append(d.notes, "Wireshark's lengths include the link header: "+
 			"for Ethernet, --size-offset -14 (in a scenario, size_offset:) makes them IP sizes")
@@ -67,7 +70,8 @@ func (d *tableDecoder) fields() Field {
 }
 
 func (d *tableDecoder) warnings() []string {
-	return tally(slices.Clone(d.notes), d.sizeless, "row has no size and is left out", "rows have no size and are left out")
+	sentences := tally(slices.Clone(d.notes), d.totals, "row holds totals and is left out", "rows hold totals and are left out")
+	return tally(sentences, d.sizeless, "row has no size and is left out", "rows have no size and are left out")
 }
 
 func (d *tableDecoder) cell(role role) string {
@@ -79,13 +83,9 @@ func (d *tableDecoder) cell(role role) string {
 
 func (d *tableDecoder) next(packet *Packet) error {
 	for {
-		text, err := d.nextLine()
+		text, err := d.nextRow()
 		if err != nil {
 			return err
-		}
-		d.row = split(d.row[:0], text, d.separator)
-		if isComment(text) || slices.Equal(d.row, d.titles) {
-			continue
 		}
 		if len(d.row) <= max(d.column[roleTime], d.column[roleSize]) {
 			return fmt.Errorf("%s is not a time and a size", quote(text))
@@ -107,11 +107,43 @@ func (d *tableDecoder) next(packet *Packet) error {
 	}
 }
 
+// nextRow splits the next line that should be a packet's into row, and returns its text.
+func (d *tableDecoder) nextRow() (string, error) {
+	for {
+		text, err := d.nextLine()
+		if err != nil {
+			return "", err
+		} else if isComment(text) {
+			continue
+		}
+		d.row = split(d.row[:0], text, d.separator)
+		// A quoted cell may run over several lines.
+		for opened := d.number; strings.Count(text, `"`)%2 == 1 && d.separator != blanks && slices.ContainsFunc(d.row, opensQuote); {
+			more, err := d.nextLine()
+			if err != nil || d.number > opened+maxCellLines {
+				d.number = opened
+				return "", errors.New("a quote is opened and never closed")
+			}
+			text += " " + more
+			d.row = split(d.row[:0], text, d.separator)
+		}
+		switch {
+		case len(d.row) > 0 && (strings.EqualFold(d.row[0], "total") || strings.EqualFold(d.row[0], "sum")) && d.column[roleClass] != 0:
+			d.totals++
+		case !slices.Equal(d.row, d.titles):
+			return text, nil
+		}
+	}
+}
+
+func opensQuote(cell string) bool { return strings.HasPrefix(cell, `"`) }
+
 func (d *tableDecoder) size() (int32, error) {
 	cell := d.cell(roleSize)
-	n, ok := parseNumber(cell, d.sizeMark)
+	digits, unit := cutUnit(cell)
+	n, ok := parseNumber(digits, d.sizeMark)
 	switch {
-	case !ok || n.billionths != 0 || n.whole < 0:
+	case !ok || unitWords[unit] != 0 || n.billionths != 0 || n.whole < 0:
 		return 0, fmt.Errorf("%s is not a size in whole bytes", quote(cell))
 	case n.whole > maxSize:
 		return 0, errors.New(cell + " bytes is too large for a packet: " + columnsAdvice)
