@@ -145,7 +145,7 @@ func (t *transmission) sendDue(packets []Packet) []Packet {
 func (t *transmission) stage(first uint64, place int, packet Packet) {
 	seq, headerBytes := first+uint64(place), t.sockets[packet.Class].HeaderBytes()
 	payload := t.buffers[place][:max(int(packet.Size)-headerBytes, probe.HeaderSize)]
-	probe.Header{Run: t.run, Seq: seq}.Put(payload)
+	probe.Header{Run: t.run, Seq: seq, Idle: t.options.Probes}.Put(payload)
 	t.payloads[place] = payload
 	*t.ledger.entry(seq) = record.Departure{
 		Seq: seq, Planned: t.start + int64(packet.Time), Session: packet.Session,

@@ -15,7 +15,8 @@ const HeaderSize = 16
 const (
 	magic   = 0xd1
 	version = 1
-	seqMask = 1<<48 - 1
+	idleBit = 1 << 47
+	seqMask = idleBit - 1
 	// prefixSize covers what all measured packets of a run have in common.
 	prefixSize = 10
 )
@@ -41,17 +42,23 @@ var (
 // Header is sent big-endian and followed by zeros up to the packet's size.
 // The class is told by the port.
 //
-//	0      1                2        10                 16
-//	| 0xd1 | version | kind | run id | sequence number |
+//	0      1                2        10                        16
+//	| 0xd1 | version | kind | run id | idle | sequence number |
 type Header struct {
 	Kind Kind
 	Run  record.RunID
 	Seq  uint64
+	// Idle marks a probe of the idle path, so that a capture can tell it from traffic.
+	Idle bool
 }
 
 // Put writes the header at the start of payload.
 func (h Header) Put(payload []byte) {
-	binary.BigEndian.PutUint64(payload[8:], h.Seq&seqMask)
+	seq := h.Seq & seqMask
+	if h.Idle {
+		seq |= idleBit
+	}
+	binary.BigEndian.PutUint64(payload[8:], seq)
 	payload[0], payload[1] = magic, version<<4|byte(h.Kind)
 	binary.BigEndian.PutUint64(payload[2:], uint64(h.Run))
 }
@@ -69,6 +76,7 @@ func Parse(payload []byte) (Header, error) {
 		Kind: kind,
 		Run:  record.RunID(binary.BigEndian.Uint64(payload[2:])),
 		Seq:  binary.BigEndian.Uint64(payload[8:]) & seqMask,
+		Idle: binary.BigEndian.Uint64(payload[8:])&idleBit != 0,
 	}, nil
 }
 

@@ -69,6 +69,8 @@ type Manifest struct {
 	TrafficEnd   int64 `json:"traffic_end_ns,omitempty"`
 	// Unsent counts, for each class, scheduled packets that the sender was too slow to reach.
 	Unsent []uint64 `json:"unsent,omitempty"`
+	// Capture is set if the records were made from two captures.
+	Capture *CaptureCounts `json:"capture,omitempty"`
 	// Notes are sentences that every result of this run must show.
 	Notes []string `json:"notes,omitempty"`
 }
