@@ -19,7 +19,7 @@ func newConfigCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(newConfigShowCommand(), newConfigSchemaCommand())
+	cmd.AddCommand(newConfigRenderCommand(), newConfigImportCommand(), newConfigShowCommand(), newConfigSchemaCommand())
 	return cmd
 }
 
