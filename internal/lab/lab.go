@@ -21,6 +21,11 @@ import (
 // would let packets pass that should have waited.
 const shaperSlack = 20 * time.Microsecond
 
+// slottedSlack is the bucket for slotted traffic. There the link comes free just
+// as the next slot's packets arrive; with a bucket near the timer's latency, chance
+// would decide which is first, and no replay could follow that.
+const slottedSlack = 60 * time.Microsecond
+
 // Options chooses the testbed's router.
 type Options struct {
 	// Backend is tc, soft, or empty for tc where that can be had.
@@ -93,6 +98,17 @@ func tcLacks(s *configs.Scenario, demanded bool) string {
 	return ""
 }
 
+// defaultBurst returns the bucket in bytes for a scenario that declares none.
+func defaultBurst(s *configs.Scenario) int {
+	slack := shaperSlack.Seconds()
+	for i, class := range s.Classes {
+		if model := class.Traffic.Model; model == configs.Trains || model == configs.Batches || model == configs.Sessions {
+			slack = max(slack, min(slottedSlack.Seconds(), s.Slot(i)/4))
+		}
+	}
+	return max(1, int(math.Round(slack*s.Router.Rate/8)))
+}
+
 func openKernel(ctx context.Context, s *configs.Scenario, options Options) (*Testbed, error) {
 	plan := Plan{MTU: s.Router.MTU, IPv6: options.IPv6, Script: options.Script}
 	router := rundir.Router{Backend: rundir.BackendTC}
@@ -101,7 +117,7 @@ func openKernel(ctx context.Context, s *configs.Scenario, options Options) (*Tes
 	} else {
 		plan.Shaper = &Shaper{Router: s.Router}
 		if s.Router.Burst == 0 {
-			router.Burst = int(math.Ceil(shaperSlack.Seconds() * s.Router.Rate / 8))
+			router.Burst = defaultBurst(s)
 			plan.Shaper.Router.Burst = router.Burst
 		}
 		for _, class := range s.Classes {
