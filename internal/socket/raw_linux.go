@@ -130,7 +130,8 @@ func (d *Datagram) readControl(control []byte) {
 		case level == unix.SOL_IPV6 && kind == unix.IPV6_TCLASS:
 			d.DSCP = uint8(*(*int32)(data)) >> 2
 		case level == unix.SOL_IP && kind == unix.IP_RECVERR, level == unix.SOL_IPV6 && kind == unix.IPV6_RECVERR:
-			isError = (*unix.SockExtendedErr)(data).Origin != unix.SO_EE_ORIGIN_TIMESTAMPING
+			extended := (*unix.SockExtendedErr)(data)
+			isError, d.number = extended.Origin != unix.SO_EE_ORIGIN_TIMESTAMPING, extended.Data
 		}
 		control = control[min(len(control), unix.CmsgSpace(length)):]
 	}

@@ -9,8 +9,7 @@ const BatchSize = 64
 // of tens of milliseconds at full speed.
 const wantedBuffer = 16 << 20
 
-// Datagram is the start of a received datagram, or of a sent frame that came
-// back with its transmit stamp.
+// Datagram is the start of a received datagram, or a transmit stamp.
 type Datagram struct {
 	// Head is valid until the next read.
 	Head []byte
@@ -20,6 +19,8 @@ type Datagram struct {
 	Time      int64
 	UserStamp bool
 	DSCP      uint8
+	// number is the kernel's for a transmit stamp.
+	number uint32
 }
 
 // Receiver reads one UDP socket without ever waiting.
@@ -38,8 +39,9 @@ type Transmitter interface {
 	// Send sends up to BatchSize payloads in order and stops at the first that
 	// fails. It returns how many left, and an error if that is not all.
 	Send(payloads [][]byte) (int, error)
-	// Stamps returns up to BatchSize sent frames with the times at which they
-	// reached the device. They are valid until the next call.
+	// Stamps returns up to BatchSize times at which packets reached the device.
+	// Each Head has the first 16 bytes of the payload somewhere in it. They are
+	// valid until the next call.
 	Stamps() ([]Datagram, error)
 	// HeaderBytes is the length of the IP and UDP headers before a payload.
 	HeaderBytes() int

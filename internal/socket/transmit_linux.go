@@ -28,6 +28,7 @@ type kernelTransmitter struct {
 	messages    [BatchSize]mmsghdr
 	vectors     [BatchSize]unix.Iovec
 	stamps      *inbox
+	names       stampNames
 }
 
 // NewTransmitter takes over a connected conn and marks its packets with dscp.
@@ -50,18 +51,19 @@ func NewTransmitter(conn *net.UDPConn, dscp uint8) (Transmitter, error) {
 	t.set(t.options.level, t.options.discoverMTU, unix.IP_PMTUDISC_DO)
 	// Without this, a send that a full local qdisc drops still succeeds.
 	t.set(t.options.level, t.options.receiveErrors, 1)
-	// Each stamp comes back with its frame, which names the packet. The kernel's
-	// own ids would go out of step, since some failed sends use one up.
-	t.abilities.KernelStamps = t.set(unix.SOL_SOCKET, unix.SO_TIMESTAMPING,
-		unix.SOF_TIMESTAMPING_TX_SOFTWARE|unix.SOF_TIMESTAMPING_SOFTWARE)
+	t.names.open()
+	t.abilities.KernelStamps = t.set(unix.SOL_SOCKET, unix.SO_TIMESTAMPING, numberedStamps)
 	t.abilities.DSCP = true
 	return t, nil
 }
 
 func (t *kernelTransmitter) Send(payloads [][]byte) (int, error) {
+	t.names.add(payloads)
 	sent := 0
 	if len(payloads) > 1 {
-		sent = t.sendBatch(payloads)
+		if sent = t.sendBatch(payloads); sent < len(payloads) {
+			t.stopNumbering()
+		}
 	}
 	// sendmmsg hides why it stopped, so what it left goes one by one.
 	for ; sent < len(payloads); sent++ {
@@ -81,7 +83,17 @@ func (t *kernelTransmitter) Send(payloads [][]byte) (int, error) {
 func (t *kernelTransmitter) sendOne(payload []byte) unix.Errno {
 	_, _, errno := unix.RawSyscall6(unix.SYS_SENDTO, uintptr(t.fd), uintptr(unsafe.Pointer(unsafe.SliceData(payload))),
 		uintptr(len(payload)), unix.MSG_DONTWAIT, 0, 0)
+	if errno != 0 {
+		t.stopNumbering()
+	}
 	return errno
+}
+
+func (t *kernelTransmitter) stopNumbering() {
+	if !t.names.stopped {
+		t.names.stopped = true
+		t.set(unix.SOL_SOCKET, unix.SO_TIMESTAMPING, framedStamps)
+	}
 }
 
 func (t *kernelTransmitter) sendBatch(payloads [][]byte) int {
@@ -100,7 +112,12 @@ func (t *kernelTransmitter) sendBatch(payloads [][]byte) int {
 func (t *kernelTransmitter) Stamps() ([]Datagram, error) {
 	for {
 		read, err := t.stamps.read(t.fd, unix.MSG_ERRQUEUE)
-		stamps := slices.DeleteFunc(read, func(d Datagram) bool { return d.Time == 0 })
+		for i := range read {
+			if read[i].Length == 0 {
+				read[i].Head = t.names.find(read[i].number, t.stamps.heads[i])
+			}
+		}
+		stamps := slices.DeleteFunc(read, func(d Datagram) bool { return d.Time == 0 || len(d.Head) == 0 })
 		if len(stamps) > 0 || len(read) == 0 {
 			return stamps, err
 		}
