@@ -32,8 +32,10 @@ type Client struct {
 
 // NewClient returns a client that reaches the sink through dial, and calls it name in its errors.
 func NewClient(name, secret string, id record.RunID, dial control.Dial) *Client {
-	return &Client{http: control.NewClient(secret, dial), name: name, url: control.URL + "/v1/runs/" + id.String()}
+	return &Client{http: control.NewClient(secret, dial), name: name, url: runURL(id)}
 }
+
+func runURL(id record.RunID) string { return control.URL + "/v1/runs/" + id.String() }
 
 // Gone reports whether an error means that the sink is not recording the run,
 // rather than that it cannot be asked.

@@ -21,7 +21,6 @@ const (
 	tickNanoseconds = 64
 	// leafCeiling in bytes a second, with the deepest bucket, never holds a leaf back.
 	leafCeiling = 1 << 37
-	baseQuantum = 1500
 	firstLeaf   = 0x10
 )
 
@@ -35,6 +34,8 @@ type leaf struct{ priority, quantum, limit int }
 
 // leaves returns one leaf for each queue, or a single one for a FIFO.
 func (s *Shaper) leaves() []leaf {
+	// HTB sends at least one packet in each turn, so a smaller quantum would skew the weights.
+	baseQuantum := s.Router.MTU + s.Router.Overhead
 	var leaves []leaf
 	total, smallestWeight := 0, math.Inf(1)
 	for i, queue := range s.Queues {
@@ -57,7 +58,7 @@ func (s *Shaper) leaves() []leaf {
 		for i, queue := range s.Queues {
 			if queue.Weight > 0 {
 				leaves[i].priority = configs.MaxClasses - 1
-				leaves[i].quantum = int(min(baseQuantum*queue.Weight/smallestWeight, math.MaxInt32))
+				leaves[i].quantum = int(min(float64(baseQuantum)*queue.Weight/smallestWeight, math.MaxInt32))
 			}
 		}
 	}
@@ -81,7 +82,7 @@ func (s *Shaper) install(ipv6 bool) error {
 	}
 	rate := uint64(math.Round(s.Router.Rate / 8))
 	bucket := uint32(min(math.Round(float64(s.Router.Burst)*8/s.Router.Rate*1e9/tickNanoseconds), math.MaxUint32))
-	if err := addClass(device, rootHandle, linkClass, rate, rate, nl.TcHtbCopt{Buffer: bucket, Cbuffer: bucket, Quantum: baseQuantum}); err != nil {
+	if err := addClass(device, rootHandle, linkClass, rate, rate, nl.TcHtbCopt{Buffer: bucket, Cbuffer: bucket, Quantum: uint32(s.Router.MTU)}); err != nil {
 		return fmt.Errorf("htb class: %w", err)
 	}
 	for i, leaf := range leaves {
