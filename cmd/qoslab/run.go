@@ -14,7 +14,8 @@ import (
 func init() { commands = append(commands, newRunCommand) }
 
 func newRunCommand() *cobra.Command {
-	var asJSON bool
+	var asJSON, check bool
+	var junit string
 	cmd := &cobra.Command{
 		Use:     "run [SCENARIO]",
 		Short:   "Send traffic through a router and compare it with theory",
@@ -36,10 +37,15 @@ The run is saved in a new directory. Ctrl-C ends it with a result so far.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	addJSONFlag(cmd, &asJSON)
+	cmd.Flags().BoolVar(&check, "check", false, "also check the router, as 'qoslab check' does")
+	cmd.Flags().StringVar(&junit, "junit", "", "with --check, write JUnit XML to `FILE`")
 	flags := addSendFlags(cmd)
 	flags.addSinkFlags(cmd)
 	flags.addTestbedFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if junit != "" && (!check || junit == "-") {
+			return errors.New("--junit needs --check, and a file to write")
+		}
 		dir, failure := flags.run(cmd, args)
 		if dir == "" {
 			return failure
@@ -51,7 +57,17 @@ The run is saved in a new directory. Ctrl-C ends it with a result so far.`,
 		if err := report.Save(dir, result); err != nil {
 			warn(cmd, err.Error())
 		}
-		return errors.Join(printResult(cmd, asJSON, result, report.Terminal), failure)
+		if !check || failure != nil {
+			return errors.Join(printResult(cmd, asJSON, result, report.Terminal), failure)
+		}
+		checked, err := analyze.Check(afterInterrupt(cmd), dir)
+		if err != nil {
+			return errors.Join(printResult(cmd, asJSON, result, report.Terminal), err)
+		}
+		if err := printResult(cmd, asJSON, report.NewCheckedRun(result, checked), report.Checked); err != nil {
+			return err
+		}
+		return finishCheck(checked, junit)
 	}
 	return cmd
 }
