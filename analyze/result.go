@@ -23,7 +23,7 @@ type Result struct {
 	// SinkRecordsMissing says that the sink may have records that the run directory lacks.
 	SinkRecordsMissing bool `json:"sink_records_missing,omitempty"`
 	// Verdict sums up the classes' verdicts.
-	Verdict    Verdict    `json:"verdict"`
+	Verdict    Verdict    `json:"comparison"`
 	Router     Router     `json:"router"`
 	Clock      Clock      `json:"clock"`
 	Classes    []Class    `json:"classes"`
@@ -108,7 +108,7 @@ type Class struct {
 	// Range is nil if the simulation was skipped.
 	Range     *Range  `json:"range"`
 	Histogram []Bin   `json:"histogram"`
-	Verdict   Verdict `json:"verdict"`
+	Verdict   Verdict `json:"comparison"`
 }
 
 // HostReplay is the replay with the host's measured stalls and late timers added.
