@@ -131,16 +131,24 @@ func (im *importer) htbWeights(qdisc *object, leaves []*object) []float64 {
 				im.notes.Add(0, "the weights assume HTB's default quantum, since only 'tc -d class show' has the true one")
 			}
 		}
-		quanta, totalQuantum, spare = append(quanta, quantum), totalQuantum+quantum, spare-leaf.rate("rate")
+		quanta, totalQuantum, spare = append(quanta, quantum), totalQuantum+quantum, spare-ownRate(leaf)
 	}
 	for i, leaf := range leaves {
-		weights = append(weights, max(1, leaf.rate("rate")+max(spare, 0)*quanta[i]/totalQuantum))
+		weights = append(weights, max(1, ownRate(leaf)+max(spare, 0)*quanta[i]/totalQuantum))
 	}
 	least := slices.Min(weights)
 	for i := range weights {
 		weights[i] = math.Round(weights[i]/least*100) / 100
 	}
 	return weights
+}
+
+// ownRate takes one byte a second, the least that HTB accepts, for none.
+func ownRate(leaf *object) float64 {
+	if rate := leaf.rate("rate"); rate > 8 {
+		return rate
+	}
+	return 0
 }
 
 func queueName(class handle) string { return fmt.Sprintf("class-%x-%x", class.major, class.minor) }
