@@ -58,39 +58,44 @@ func Sweep(w io.Writer, r *study.SweepResult) error {
 
 func (m sweepMetric) columns(r *study.SweepResult, class int) []sweepColumn {
 	var columns []sweepColumn
+	add := func(source string, column sweepColumn, pick func(*study.Figure) float64) {
+		for _, p := range r.Points {
+			value := math.NaN()
+			if figure := p.Classes[class].Figure(source); figure != nil {
+				value = pick(figure)
+			}
+			column.values = append(column.values, value)
+		}
+		if slices.ContainsFunc(column.values, func(value float64) bool { return !math.IsNaN(value) }) {
+			columns = append(columns, column)
+		}
+	}
 	sources := r.Sources()
 	for _, source := range sources {
-		add := func(heading string, pick func(*study.Figure) float64) {
-			column := sweepColumn{heading: heading, qualifies: heading != source}
-			for _, p := range r.Points {
-				value := math.NaN()
-				if figure := p.Classes[class].Figure(source); figure != nil {
-					value = pick(figure)
-				}
-				column.values = append(column.values, value)
-			}
-			if slices.ContainsFunc(column.values, func(value float64) bool { return !math.IsNaN(value) }) {
-				columns = append(columns, column)
-			}
-		}
-		add(source, func(f *study.Figure) float64 { value, _, _ := m.of(f); return valueOrNaN(value) })
-		add("+-"+confidenceLevel(r.Confidence), func(f *study.Figure) float64 { value, interval, _ := m.of(f); return marginOf(value, interval) })
-		add("published", func(f *study.Figure) float64 {
+		add(source, sweepColumn{heading: source}, func(f *study.Figure) float64 {
+			value, _, _ := m.of(f)
+			return valueOrNaN(value)
+		})
+		add(source, sweepColumn{heading: "+-" + confidenceLevel(r.Confidence), qualifies: true}, func(f *study.Figure) float64 {
+			value, interval, _ := m.of(f)
+			return marginOf(value, interval)
+		})
+		add(source, sweepColumn{heading: "published", qualifies: true}, func(f *study.Figure) float64 {
 			if delay, ok := f.Extras[publishedDelay]; ok && m.isTime {
 				return delay
 			}
 			return math.NaN()
 		})
-		if slices.Contains(sources, study.SourceMeasured) {
-			singleRuns := func(f *study.Figure) sim.Range {
-				if _, _, runs := m.of(f); runs != nil {
-					return *runs
-				}
-				return sim.Range{Low: math.NaN(), High: math.NaN()}
+	}
+	if slices.Contains(sources, study.SourceMeasured) {
+		singleRuns := func(f *study.Figure) sim.Range {
+			if _, _, runs := m.of(f); runs != nil {
+				return *runs
 			}
-			add("run p5", func(f *study.Figure) float64 { return singleRuns(f).Low })
-			add("run p95", func(f *study.Figure) float64 { return singleRuns(f).High })
+			return sim.Range{Low: math.NaN(), High: math.NaN()}
 		}
+		add(study.SourceSimulation, sweepColumn{heading: "run p5"}, func(f *study.Figure) float64 { return singleRuns(f).Low })
+		add(study.SourceSimulation, sweepColumn{heading: "run p95", qualifies: true}, func(f *study.Figure) float64 { return singleRuns(f).High })
 	}
 	return columns
 }
@@ -127,7 +132,9 @@ func (m sweepMetric) table(r *study.SweepResult, class string, columns []sweepCo
 			}
 		}
 		text += sweepBlock(r, columns[:count], scale)
-		columns = columns[count:]
+		if columns = columns[count:]; len(columns) > 0 {
+			text += "\n"
+		}
 	}
 	return text
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qoslab/qoslab/internal/study"
+	"github.com/qoslab/qoslab/solver/sim"
 )
 
 // mostSweepNotes keeps the notes of a long sweep from pushing its tables off the screen.
@@ -62,10 +63,19 @@ func missingFigures(p study.Point, sources []string) []string {
 
 func sweepKey(r *study.SweepResult) []string {
 	var key []string
-	sources := r.Sources()
-	if slices.Contains(sources, study.SourceMeasured) && slices.Contains(sources, study.SourceSimulation) {
-		key = append(key, "Judge the router by measured against replay. Models and simulation give long-run values; "+
-			"nine in ten single runs fall between run p5 and run p95.")
+	var backends []string
+	for _, p := range r.Points {
+		for _, run := range p.Runs {
+			if !slices.Contains(backends, run.Backend) {
+				backends = append(backends, run.Backend)
+			}
+		}
+	}
+	if len(backends) > 0 {
+		key = append(key, fmt.Sprintf("Judge the router (%s) by measured against replay: they share the same packets.", strings.Join(backends, ", ")))
+	}
+	if len(backends) > 0 && slices.ContainsFunc(r.Points, func(p study.Point) bool { return p.Replications >= sim.MinRangeReplications }) {
+		key = append(key, "Models and simulation give long-run values. Nine in ten single runs fall between run p5 and run p95.")
 	}
 	if slices.ContainsFunc(r.Points, func(p study.Point) bool {
 		figure := p.Classes[0].Figure("ssm1")

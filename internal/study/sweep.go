@@ -152,6 +152,9 @@ func (o SweepOptions) grid(base *configs.Scenario) ([]node, error) {
 		if n.scenario, err = base.SetAll(append(changes, loads...)...); err != nil {
 			return nil, fmt.Errorf("at %s: %w", Label(n.settings), err)
 		}
+		if len(n.scenario.Classes) != len(grid[0].scenario.Classes) {
+			return nil, fmt.Errorf("at %s: every point of a sweep needs the same number of classes", Label(n.settings))
+		}
 	}
 	return grid, nil
 }

@@ -95,8 +95,8 @@ func (c PointClass) Figure(source string) *Figure {
 	return c.Models[source]
 }
 
-// Sources names all that have a Figure at some point: the models, the best
-// first, and then the simulation, the replay and the measurement.
+// Sources names all that have a Figure at some point: the measurement, the
+// replay, the simulation and then the models, the best first.
 func (r *SweepResult) Sources() []string {
 	var sources []string
 	add := func(source string, p Point) {
@@ -104,14 +104,14 @@ func (r *SweepResult) Sources() []string {
 			sources = append(sources, source)
 		}
 	}
+	for _, source := range []string{SourceMeasured, SourceReplay, SourceSimulation} {
+		for _, p := range r.Points {
+			add(source, p)
+		}
+	}
 	for _, p := range r.Points {
 		for _, model := range p.Models {
 			add(model, p)
-		}
-	}
-	for _, source := range []string{SourceSimulation, SourceReplay, SourceMeasured} {
-		for _, p := range r.Points {
-			add(source, p)
 		}
 	}
 	return sources

@@ -43,7 +43,7 @@ func mustSweep(t *testing.T, s *configs.Scenario, options SweepOptions) *SweepRe
 
 func TestSweepFollowsTheMD1Curve(t *testing.T) {
 	result := mustSweep(t, twoClasses(t), sweepOptions(t, "load=0.3,0.6,1.2", "scheduler=fifo", "rate=8M,16M"))
-	if len(result.Points) != 6 || !slices.Equal(result.Sources(), []string{"poisson", SourceSimulation}) {
+	if len(result.Points) != 6 || !slices.Equal(result.Sources(), []string{SourceSimulation, "poisson"}) {
 		t.Fatalf("%d points from %v", len(result.Points), result.Sources())
 	}
 	for _, p := range result.Points {
