@@ -64,11 +64,12 @@ tc filter add dev out0 parent 1: protocol ip u32 match ip dport 63000 0xffff mat
 func TestStrangeDatagramsAreCountedAndKeptOut(t *testing.T) {
 	net := newNetwork(t, plainPlan)
 	net.startSink(t)
-	copies := "nft 'add table netdev test; add chain netdev test c { type filter hook ingress device in0 priority 0; }; " +
-		"add rule netdev test c " + isTraffic + " numgen inc mod 10 == 0 counter ether daddr set 02:00:c6:12:02:01 dup to out0 ether daddr set 02:00:c6:12:01:02'"
-	testenv.NeedTool(t, "nft")
-	net.router.shell(t, copies)
-	run := net.startRun(t, steady, args("--duration", "3s"), overManagement).awaitOutput("sending")
+	// A copy of each packet whose number ends in four zero bits takes the direct link, which is given the router's MAC address.
+	net.sender.shell(t, `
+tc qdisc add dev data clsact
+tc filter add dev data egress protocol ip u32 match ip dport 63000 0xffff match u8 0 0x0f at 43 action mirred egress mirror dev mgmt`)
+	net.sink.shell(t, "ip link set mgmt address 02:00:c6:12:01:02; echo 0 | tee /proc/sys/net/ipv4/conf/*/rp_filter")
+	run := net.startRun(t, steady, args("--duration", "4s"), overData).awaitOutput("sending")
 	conn, err := net.Host(lab.RouterNode).DialUDP(netip.AddrPortFrom(lab.SinkAddress, 63000))
 	if err != nil {
 		t.Fatal(err)
@@ -85,7 +86,7 @@ func TestStrangeDatagramsAreCountedAndKeptOut(t *testing.T) {
 	if allArrived(t, result); result.Ignored.Short != 2 || result.Ignored.Stray != 3 || result.Ignored.Foreign != 1 {
 		t.Errorf("%+v", result.Ignored)
 	}
-	if class := result.Classes[0]; class.Sent != 15000 || class.Duplicates != 1500 {
+	if class := result.Classes[0]; class.Sent != 20000 || class.Duplicates != 20000/16 {
 		t.Errorf("%d sent, %d duplicates", class.Sent, class.Duplicates)
 	}
 }
@@ -118,8 +119,19 @@ func TestTheSendersOwnDropsAreSendErrors(t *testing.T) {
 	}
 }
 
+// needRewriting skips a test whose router rewrites packets, where the kernel forbids that in a user namespace.
+func needRewriting(t *testing.T) {
+	t.Helper()
+	testenv.NeedTool(t, "nft")
+	trial := newNetwork(t, lab.Plan{KeepRoot: true}).router.start(t, "nft", "add table ip t; add chain ip t c; add rule ip t c ip dscp set 0")
+	if trial.wait() != 0 {
+		testenv.Lack(t, "nftables may not rewrite packets here, unless perhaps as root: %s", trial.output())
+	}
+}
+
 func TestAStrippedMarkIsSeen(t *testing.T) {
-	net := newNetwork(t, plainPlan)
+	needRewriting(t)
+	net := newNetwork(t, lab.Plan{KeepRoot: true})
 	net.startSink(t)
 	filter(t, net.router, "forward", "ip dscp ef counter ip dscp set af11")
 	class := net.startRun(t, args("poisson", "--duration", "300ms"), overData).expect(0).result().Classes[0]

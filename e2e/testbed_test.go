@@ -163,10 +163,16 @@ func TestAnOrdinaryUserGetsKernelQueuesAndAnalyzeRepeatsTheResult(t *testing.T) 
 	}
 }
 
+// withoutNamespaces runs programs where no namespace can be made. The limits
+// that it sets belong to the user namespace that unshare has just made.
+func withoutNamespaces(t *testing.T) host {
+	const lock = `echo 0 > /proc/sys/user/max_user_namespaces; echo 0 > /proc/sys/user/max_net_namespaces; exec "$@"`
+	return host{testenv.NeedTool(t, "unshare"), "--user", "--map-root-user", "sh", "-ec", lock, "sh"}
+}
+
 func TestTheSoftwareRouterTakesOverWhereNamespacesAreRefused(t *testing.T) {
-	// The limit belongs to the test's own user namespace.
-	locked := newNetwork(t, plainPlan).sender
-	locked.shell(t, "echo 0 > /proc/sys/user/max_user_namespaces")
+	needTestbed(t)
+	locked := withoutNamespaces(t)
 	locked.start(t, "qoslab", "run", "--duration", "1s").expect(0, "software router", "refuses user namespaces")
 	locked.start(t, "qoslab", "run", "--router", "tc").expect(2, "refuses user namespaces")
 }

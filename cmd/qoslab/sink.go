@@ -40,7 +40,7 @@ With --offline there is no control channel and no secret: the sink records what
 	flags.StringVar(&config.Listen, "listen", fmt.Sprintf(":%d", daemon.DefaultPort), "`ADDR:PORT` of control and NTP")
 	flags.Var(&config.Ports, "ports", "data ports allowed")
 	flags.StringVar(&config.Dir, "dir", "qoslab-sink", "keep records in `DIR`")
-	flags.StringVar(&maxDisk, "max-disk", "4096MiB", "`SIZE` of all records")
+	flags.StringVar(&maxDisk, "max-disk", "4GiB", "`SIZE` of all records")
 	flags.IntVar(&config.MaxRuns, "max-runs", 8, "the `NUMBER` of runs at once")
 	flags.BoolVar(&config.Offline, "offline", false, "record 'qoslab send', with no control channel")
 	flags.StringVar(&config.NTPServer, "ntp-server", "", "the NTP `SERVER` that senders ask too")

@@ -15,6 +15,8 @@ import (
 
 const (
 	exchangeTimeout = time.Second
+	// burstGap spreads a burst, so that it says something of the drift too.
+	burstGap = 3 * time.Millisecond
 	// burstFailures in a row end a burst.
 	burstFailures = 2
 	// After this many exchanges the interval doubles, so that a long run's stay few.
@@ -45,7 +47,7 @@ func (r *run) startSampler() error {
 	switch {
 	case r.site.clock.Mode == rundir.ClockServer:
 		s.burst, s.interval = 4, 500*time.Millisecond
-	case r.site.sharesPath:
+	case r.site.sharesPath && r.scenario.Duration > 3*time.Second:
 		s.interval = 250 * time.Millisecond
 	}
 	if s.sampleBurst() == 0 {
@@ -77,6 +79,7 @@ func (s *sampler) sampleBurst() (good int) {
 	for failures := 0; good < s.burst && failures < burstFailures && !errors.Is(s.lastErr, ntpsync.ErrDenied); {
 		if failures++; s.sample() {
 			good, failures = good+1, 0
+			time.Sleep(burstGap)
 		}
 	}
 	return good

@@ -110,7 +110,7 @@ func defaultBurst(s *configs.Scenario) int {
 }
 
 func openKernel(ctx context.Context, s *configs.Scenario, options Options) (*Testbed, error) {
-	plan := Plan{MTU: s.Router.MTU, IPv6: options.IPv6, Script: options.Script}
+	plan := Plan{MTU: s.Router.MTU, IPv6: options.IPv6, Script: options.Script, KeepRoot: options.Script != nil}
 	router := rundir.Router{Backend: rundir.BackendTC}
 	if options.Script != nil {
 		router.Script = options.Script.Path

@@ -30,7 +30,15 @@ type Network struct {
 
 // Build makes the namespaces. It returns a *RefusedError if the system does not allow them.
 func Build(ctx context.Context, plan Plan) (*Network, error) {
-	network, err := startKeeper()
+	isRoot := os.Geteuid() == 0
+	inUserNamespace := !isRoot || !plan.KeepRoot
+	network, err := startKeeper(inUserNamespace)
+	if err != nil && isRoot {
+		// A system may refuse user namespaces to all, and a container's root may lack the right to do without.
+		if other, otherErr := startKeeper(!inUserNamespace); otherErr == nil {
+			network, err = other, nil
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +55,7 @@ func Build(ctx context.Context, plan Plan) (*Network, error) {
 	return network, nil
 }
 
-func startKeeper() (*Network, error) {
+func startKeeper(inUserNamespace bool) (*Network, error) {
 	ends, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_SEQPACKET|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return nil, err
@@ -67,21 +75,26 @@ func startKeeper() (*Network, error) {
 	keeper := exec.Command("/proc/self/exe")
 	keeper.Args = []string{keeperName}
 	keeper.Stdin, keeper.Stderr, keeper.ExtraFiles = watched, os.Stderr, []*os.File{keeperEnd}
-	keeper.SysProcAttr = &syscall.SysProcAttr{
+	attributes := &syscall.SysProcAttr{
 		// In its own PID namespace, the keeper takes along whatever a router script started.
-		Cloneflags:                 unix.CLONE_NEWUSER | unix.CLONE_NEWNET | unix.CLONE_NEWPID,
-		UidMappings:                identityMap(os.Geteuid()),
-		GidMappings:                identityMap(os.Getegid()),
-		GidMappingsEnableSetgroups: os.Geteuid() == 0 && maySetGroups(),
+		Cloneflags: unix.CLONE_NEWNET | unix.CLONE_NEWPID,
 		// Ctrl-C is for this process, which still needs the router to drain.
 		Setpgid: true,
 	}
+	kind := "network"
+	if inUserNamespace {
+		kind = "user"
+		attributes.Cloneflags |= unix.CLONE_NEWUSER
+		attributes.UidMappings, attributes.GidMappings = identityMap(os.Geteuid()), identityMap(os.Getegid())
+		attributes.GidMappingsEnableSetgroups = os.Geteuid() == 0 && maySetGroups()
+	}
+	keeper.SysProcAttr = attributes
 	if err := keeper.Start(); err != nil {
 		_, _ = lifeline.Close(), ownEnd.conn.Close()
 		if errno, ok := errors.AsType[syscall.Errno](err); ok {
 			err = errno
 		}
-		return nil, &RefusedError{fmt.Sprintf("this system refuses user namespaces (%v)", err)}
+		return nil, &RefusedError{fmt.Sprintf("this system refuses %s namespaces (%v)", kind, err)}
 	}
 	return &Network{keeper: keeper, lifeline: lifeline, channel: ownEnd}, nil
 }
@@ -120,10 +133,11 @@ func (n *Network) Host(node Node) socket.Host { return nodeHost{n, node} }
 // Enter returns the start of a command line that runs a program in a node, as its root.
 func (n *Network) Enter(node Node) []string {
 	keeper := fmt.Sprintf("/proc/%d", n.keeper.Process.Pid)
-	return []string{
-		"nsenter", "--preserve-credentials", "--user=" + keeper + "/ns/user",
-		fmt.Sprintf("--net=%s/fd/%d", keeper, n.descriptors[node]), "--",
+	words := []string{"nsenter", fmt.Sprintf("--net=%s/fd/%d", keeper, n.descriptors[node])}
+	if n.keeper.SysProcAttr.Cloneflags&unix.CLONE_NEWUSER != 0 {
+		words = append(words, "--preserve-credentials", "--user="+keeper+"/ns/user")
 	}
+	return append(words, "--")
 }
 
 // Close ends the keeper and waits for it.

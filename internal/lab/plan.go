@@ -47,6 +47,9 @@ type Plan struct {
 	IPv6   bool
 	Shaper *Shaper
 	Script *Script
+	// KeepRoot makes no user namespace if the caller is root and needs none. Some
+	// kernels let nftables rewrite packets only outside of one.
+	KeepRoot bool
 }
 
 // Shaper is the router that HTB is to be.

@@ -1,6 +1,7 @@
 package present
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -16,7 +17,7 @@ func Wrap(lead, sentence string) string {
 	out.WriteString(lead)
 	indent := utf8.RuneCountInString(lead)
 	column := indent
-	for i, word := range strings.Fields(Printable(sentence)) {
+	for i, word := range words(sentence) {
 		length := utf8.RuneCountInString(word)
 		switch {
 		case i == 0:
@@ -31,6 +32,20 @@ func Wrap(lead, sentence string) string {
 		column += length
 	}
 	return out.String() + "\n"
+}
+
+var unitWord = regexp.MustCompile(`^([num]?s|ppm|[kMG]?bit/s|[KMG]iB)[.,;:)]*$`)
+
+// words splits a sentence at its spaces, but keeps each unit with its number.
+func words(sentence string) (split []string) {
+	for _, word := range strings.Fields(Printable(sentence)) {
+		if len(split) > 0 && unitWord.MatchString(word) {
+			split[len(split)-1] += " " + word
+		} else {
+			split = append(split, word)
+		}
+	}
+	return split
 }
 
 // Table aligns rows in columns: the first leftColumns to the left, the rest to the right.
