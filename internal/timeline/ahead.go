@@ -1,6 +1,9 @@
 package timeline
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 // batchesAhead covers the stretch of records that is joined at once.
 const batchesAhead = 64
@@ -22,13 +25,15 @@ func readAhead(each pass, visit func([]Packet) error) error {
 	go func() {
 		defer close(full)
 		readErr = each(func(packets []Packet) error {
-			select {
-			case buffer := <-free:
-				full <- append(buffer[:0], packets...)
-				return nil
-			case <-stop:
-				return errStopped
+			for batch := range slices.Chunk(packets, batchSize) {
+				select {
+				case buffer := <-free:
+					full <- append(buffer[:0], batch...)
+				case <-stop:
+					return errStopped
+				}
 			}
+			return nil
 		})
 	}()
 	defer func() {

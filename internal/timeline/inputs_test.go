@@ -85,11 +85,15 @@ func TestBadInputsAreNamed(t *testing.T) {
 		return dir
 	}
 	dir, reseeded := write(short()), [2]string{"seed", "2"}
+	unheard := runtest.Write(t, runtest.Run{
+		Scenario: short(reseeded), ClockMode: rundir.ClockEnvelope, NoProbes: true, Tamper: func(p *runtest.Packet) { p.Lost = true },
+	})
 	for want, paths := range map[string][]string{
 		"no run directory":                         nil,
 		"is not a run directory":                   {t.TempDir()},
 		"are the same run":                         {dir, dir},
 		"no such run directory or sink's file":     {dir, "missing"},
+		"cannot be placed on the sink's clock":     {dir, unheard},
 		"has neither":                              {dir, t.TempDir()},
 		"holds no qoslab records":                  {dir, filepath.Join(dir, rundir.ScenarioFile)},
 		"not a sink's records":                     {dir, filepath.Join(dir, rundir.SentFile)},

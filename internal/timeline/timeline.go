@@ -56,6 +56,9 @@ func OpenContext(ctx context.Context, paths ...string) (*Timeline, error) {
 		if err := run.calibrate(ctx); err != nil {
 			return nil, err
 		}
+		if len(runs) > 1 && run.Clock.OffsetUnknown && run.Base.Source == FromNothing {
+			return nil, fmt.Errorf("%s cannot be placed on the sink's clock: it has no clock exchanges, and none of its packets is in the sink's records", run.Dir.Path)
+		}
 		t.WaitError = max(t.WaitError, run.waitError())
 		for _, reason := range run.partialReasons() {
 			t.Partial = append(t.Partial, t.About(run, reason))
@@ -80,7 +83,7 @@ func (t *Timeline) Each(visit func([]Packet) error) error {
 	if t.Undeclared {
 		return t.EachMeasured(visit)
 	}
-	return t.replay(Handicap{}, &t.stragglers, visit)
+	return readAhead(func(visit func([]Packet) error) error { return t.replay(Handicap{}, &t.stragglers, visit) }, visit)
 }
 
 // Stall is a stretch of time in which the link started no packet.
