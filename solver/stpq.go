@@ -14,7 +14,7 @@ func init() {
 	}})
 }
 
-func predictSTPQ(_ context.Context, scenario *configs.Scenario, _ Options) (Prediction, error) {
+func predictSTPQ(_ context.Context, scenario *configs.Scenario, options Options) (Prediction, error) {
 	params := stpq.Params{
 		Buffer:        scenario.Router.Buffer,
 		Pushout:       []float64{scenario.Router.Pushout},
@@ -22,6 +22,10 @@ func predictSTPQ(_ context.Context, scenario *configs.Scenario, _ Options) (Pred
 		ElasticRate:   scenario.PacketRate(1),
 	}
 	params.ServiceRate = (params.StreamingRate + params.ElasticRate) / scenario.TotalLoad()
+	// Only a streaming class that queues deeply makes the work grow with the cube of the buffer.
+	if params.Buffer > 1200 && params.Buffer <= stpq.MaxBuffer && scenario.Load(0) > 0.9 && scenario.TotalLoad() > 0.95 && !options.Patient {
+		return Prediction{}, fmt.Errorf("a buffer of %d packets takes several seconds at this load; --patient allows that", params.Buffer)
+	}
 	result, err := stpq.Solve(params)
 	if err != nil {
 		return Prediction{}, err

@@ -11,8 +11,10 @@ import (
 
 // Limits on Params.
 const (
-	// MaxWeights bounds the length of StartWeights and of PacketWeights.
+	// MaxWeights bounds the length of PacketWeights.
 	MaxWeights = 4096
+	// MaxStarts is the most sessions that StartWeights may start in one slot.
+	MaxStarts = slots.MaxCount
 	// MaxSessionSlots bounds the mean length of a session.
 	MaxSessionSlots = 1e6
 )
@@ -46,9 +48,9 @@ type count struct {
 }
 
 // newCount takes the odds of first, first+1 and so on.
-func newCount(weights []float64, first int) (count, error) {
-	if len(weights) == 0 || len(weights) > MaxWeights {
-		return count{}, fmt.Errorf("need 1 to %d weights, not %d", MaxWeights, len(weights))
+func newCount(weights []float64, first, most int) (count, error) {
+	if len(weights) == 0 || len(weights) > most {
+		return count{}, fmt.Errorf("need 1 to %d weights, not %d", most, len(weights))
 	}
 	total := 0.0
 	for i, weight := range weights {
@@ -108,11 +110,11 @@ func newSystem(params Params) (s system, err error) {
 		if rate != 0 {
 			return s, errors.New("give the session starts by their weights or by a Poisson rate, not both")
 		}
-		if s.starts, err = newCount(params.StartWeights, 0); err != nil {
+		if s.starts, err = newCount(params.StartWeights, 0, MaxStarts+1); err != nil {
 			return s, fmt.Errorf("the session starts %w", err)
 		}
 	}
-	if s.packets, err = newCount(params.PacketWeights, 1); err != nil {
+	if s.packets, err = newCount(params.PacketWeights, 1, MaxWeights); err != nil {
 		return s, fmt.Errorf("the packets per slot %w", err)
 	}
 	s.end, s.service = 1/params.SessionSlots, params.ServiceProb

@@ -40,7 +40,7 @@ type Result struct {
 	// occupancy above each of Params.Exceed. ExceedExact is the true chance.
 	Exceed      map[int]float64 `json:"exceed,omitempty"`
 	ExceedExact map[int]float64 `json:"exceed_exact,omitempty"`
-	// Tail is the asymptote behind Exceed. It is nil if no packet ever waits.
+	// Tail is the asymptote behind Exceed. It is nil if no packet ever waits, or if its constant underflows.
 	Tail *Asymptote `json:"occupancy_tail,omitempty"`
 	// WaitExceed is the exact chance of a wait above each of Params.WaitExceed.
 	WaitExceed map[int]float64 `json:"wait_exceed,omitempty"`
@@ -98,8 +98,13 @@ func (r *Result) addTails(s system, params Params) {
 	r.WaitExceed, noExceed = wait.Exceeds(params.WaitExceed)
 	r.WaitQuantiles, noQuantile = wait.Quantiles(params.Quantiles)
 	r.note("wait", cmp.Or(noExceed, noQuantile))
-	if r.Tail, r.Exceed = asymptote, r.ExceedExact; asymptote != nil {
-		r.Exceed = asymptote.Exceeds(params.Exceed)
+	switch {
+	case asymptote == nil:
+		r.Exceed = r.ExceedExact
+	case asymptote.Constant > 0:
+		r.Tail, r.Exceed = asymptote, asymptote.Exceeds(params.Exceed)
+	case len(params.Exceed) > 0:
+		r.Notes = append(r.Notes, "At so light a load the dominant pole's residue is too small to say anything.")
 	}
 	for _, threshold := range params.Exceed {
 		pole, known := r.Exceed[threshold]

@@ -125,6 +125,26 @@ func TestLawsHoldForAnyTraffic(t *testing.T) {
 	})
 }
 
+// Long sessions and light load are where equation 21 converges slowest.
+func TestTailsAddUpToTheMeans(t *testing.T) {
+	for _, c := range []struct {
+		load, session float64
+		far           int
+	}{{0.5, 300, 16000}, {3e-4, 85, 2000}, {0.01, 20, 1000}} {
+		params := Params{StartRate: c.load / c.session, SessionSlots: c.session, PacketWeights: []float64{1}, ServiceProb: 1}
+		for n := range c.far {
+			params.Exceed = append(params.Exceed, n)
+		}
+		result := mustSolve(t, params)
+		var mean, square float64
+		for n, chance := range result.ExceedExact {
+			mean, square = mean+chance, square+float64(2*n+1)*chance
+		}
+		slotstest.Near(t, "the area under the tail", mean, result.Occupancy, 1e-7)
+		slotstest.Near(t, "the variance from the tail", square-mean*mean, result.OccupancyVariance, 1e-7)
+	}
+}
+
 func TestImpossibleTrafficIsRefused(t *testing.T) {
 	for phrase, change := range map[string]func(*Params){
 		"grows without end":   func(p *Params) { p.ServiceProb = 0.1 },

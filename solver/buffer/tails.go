@@ -8,42 +8,7 @@ import (
 	"github.com/qoslab/qoslab/solver/internal/slots"
 )
 
-// The functions of this file keep the paper's symbols. S, L and P are the
-// generating functions of the starts, the session length and the packets per
-// slot; alpha is the chance that a session goes on, sigma that a transmission
-// ends, and Phi(z) = sigma + (1-sigma)z. The arguments P(z)N_i(z) of S in equation
-// 21 are 1 + gain + step * ratio^i, where 1 + gain is L(P(z)) and ratio is alpha P(z).
-
-// point holds those terms for one z.
-type point struct{ gain, step, ratio, phi complex128 }
-
-func (s system) point(z complex128) point {
-	p, _ := s.packets.at(z)
-	ratio, rise := complex(s.stay, 0)*p, s.packets.rise(1, z-1)
-	rest := complex(s.end, 0) - complex(s.stay, 0)*rise
-	return point{
-		gain:  rise / rest,
-		step:  -ratio * rise / rest,
-		ratio: ratio,
-		phi:   1 + complex(1-s.service, 0)*(z-1),
-	}
-}
-
-// busyPGF is the generating function of the occupancy when it is not zero. It is
-// equation 21, regrouped so that no term is large and light load loses no digits.
-func (s system) busyPGF(z complex128) complex128 {
-	at := s.point(z)
-	grown := s.starts.rise(1, at.gain)
-	sum, product, step, perSlot := grown, complex(1, 0), at.step, at.phi/z
-	for slots.SquaredAbs(product*step) > 1e-36*slots.SquaredAbs(at.step) {
-		rise := s.starts.rise(1+at.gain, step)
-		sum += product * rise
-		product *= (1 + grown + rise) * perSlot
-		step *= at.ratio
-	}
-	served := complex(s.service, 0) * (z - 1)
-	return complex(1/s.load()-1, 0) * (served*sum + grown*at.phi) / (served - grown*at.phi)
-}
+// The symbols of this file are those of pgf.go.
 
 // pole returns z0 - 1, where z0 is the root above 1 of z = S(L(P(z))) Phi(z).
 // It is +Inf if packets never have to wait.
@@ -93,21 +58,13 @@ func sumOverPowers(ratio float64, f func(float64) float64) float64 {
 	return sum + quad.Fixed(crowded, 0, 1, 256, nil, 0)/-math.Log(ratio)
 }
 
-// maxWork bounds the terms of one inversion, to about half a second.
-const maxWork = 4e7
-
-// reach is how far into a tail the inversion can go within maxWork.
-func (s system) reach(gap float64) int {
-	ratio := real(s.point(complex(1+gap, 0)).ratio)
-	perTerm := float64(max(2, len(s.starts.table))) / 2
+// reach is how far into a tail the inversion can go in a fraction of a second.
+func (s system) reach() int {
+	const maxWork = 4e7
+	perPoint := len(s.packets.table) + 4*len(s.starts.table)*len(s.starts.table)
 	size := slots.MaxSize
-	for ; size > 0; size /= 2 {
-		points := 4 * float64(size)
-		// The circle lies inside the pole by a factor that shrinks the terms too.
-		terms := min(40/(1-ratio), 2*points+40/s.end)
-		if points*(terms*perTerm+float64(len(s.packets.table))) <= maxWork {
-			break
-		}
+	for size > 64 && 4*size*perPoint > maxWork {
+		size /= 2
 	}
 	return size
 }
@@ -133,6 +90,6 @@ func (s system) tails() (occupancy, wait *slots.Distribution, asymptote *slots.A
 		Constant: asymptote.Constant * s.service / (s.load() * z0 * phi),
 		Decay:    math.Log1p(s.service * gap / phi),
 	}
-	reach := s.reach(gap)
+	reach := s.reach()
 	return slots.NewDistribution(occupancyPGF, *asymptote, reach), slots.NewDistribution(waitPGF, waitAsymptote, reach), asymptote
 }

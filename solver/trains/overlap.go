@@ -17,11 +17,31 @@ type overlap struct {
 }
 
 // maxOverlapSlots keeps the sums to a fraction of a second.
-const maxOverlapSlots = 1 << 19
+const maxOverlapSlots = 1 << 18
+
+// remembered returns the length with a Longer that works out each chance once, for all the sums.
+func (l Length) remembered() Length {
+	if longer := l.Longer; longer != nil {
+		var known []float64
+		l.Longer = func(packets int) float64 {
+			for len(known) <= packets {
+				known = append(known, longer(len(known)))
+			}
+			return known[packets]
+		}
+	}
+	return l
+}
+
+var errTooLong = errors.New("with these starts it needs a sum over the sessions' lives, and they last too long")
 
 func overlapOf(a, b Length) (sums overlap, err error) {
 	if a.Longer == nil || b.Longer == nil {
 		return sums, errors.New("with these starts it depends on the whole distribution of the session lengths")
+	}
+	// The sums need many times the mean of what is left of a live session.
+	if min(a.pairs()/a.Mean, b.pairs()/b.Mean) > maxOverlapSlots/2 {
+		return sums, errTooLong
 	}
 	unsentA, unsentB := a.Mean, b.Mean
 	for slot := range maxOverlapSlots {
@@ -30,9 +50,9 @@ func overlapOf(a, b Length) (sums overlap, err error) {
 		sums.bothLive += liveA * liveB
 		sums.unsentByLive += unsentA * liveB
 		sums.bothUnsent += unsentA * unsentB
-		if math.Abs(unsentA*unsentB) <= 1e-12*(sums.bothUnsent+1)/float64(slot+1)+1e-14*a.Mean*b.Mean {
+		if math.Abs(unsentA*unsentB) <= 1e-11*a.Mean*b.Mean {
 			return sums, nil
 		}
 	}
-	return sums, errors.New("with these starts it needs a sum over the sessions' lives, and they last too long")
+	return sums, errTooLong
 }

@@ -106,6 +106,7 @@ func newTraffic(params Params) (traffic, error) {
 			length.ThirdMoment = math.Pow(length.Mean, 3)
 			length.Longer = func(packets int) float64 { return max(0, min(1, length.Mean-float64(packets))) }
 		}
+		t.classes[i].Length = t.classes[i].Length.remembered()
 	}
 	if params.StartCovariance != nil {
 		if err := t.useCovariance(params.StartCovariance); err != nil {

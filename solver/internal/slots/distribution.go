@@ -50,7 +50,7 @@ func (d *Distribution) Exceed(n int) (float64, error) {
 	}
 	for n >= len(d.tail) && !d.settled && !d.underflows(n) {
 		if len(d.tail) >= reach {
-			return 1, d.tooFar()
+			return d.chernoff(n), fmt.Errorf("this tail falls too slowly to be computed exactly beyond %d", d.maxSize-1)
 		}
 		d.grow(n)
 	}
@@ -68,8 +68,13 @@ func (d *Distribution) Exceed(n int) (float64, error) {
 // underflows says that P(X > n) is far below the smallest float64.
 func (d *Distribution) underflows(n int) bool { return d.asymptote.Decay*float64(n) > 900 }
 
-func (d *Distribution) tooFar() error {
-	return fmt.Errorf("this tail falls too slowly to be computed exactly beyond %d", d.maxSize-1)
+// chernoff bounds P(X > n) by pgf(z)/z^n, at a z just short of the singularity.
+func (d *Distribution) chernoff(n int) float64 {
+	logZ := d.asymptote.Decay - 1/float64(n)
+	if logZ*float64(n) < 1 {
+		return 1
+	}
+	return min(1, real(d.pgf(complex(math.Exp(logZ), 0)))*math.Exp(-logZ*float64(n)))
 }
 
 // grow extends the tail towards n, in steps, since an early one may reach the asymptote.

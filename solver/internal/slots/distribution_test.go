@@ -37,8 +37,11 @@ func TestInversionKeepsRelativeAccuracy(t *testing.T) {
 }
 
 func TestQuestionBeyondReachGetsASentence(t *testing.T) {
-	_, err := twoGeometrics(0.9999).Exceed(5000)
+	bound, err := twoGeometrics(0.99).Exceed(5000)
 	slotstest.Refused(t, err, "too slowly")
+	if exact := math.Pow(0.99, 5001) * (1 + 5001*0.01); bound < exact || bound > 1000*exact {
+		t.Errorf("the bound is %g, for %g", bound, exact)
+	}
 	_, err = twoGeometrics(0.9999).Quantile(0.99)
 	slotstest.Refused(t, err, "too slowly")
 	if got, err := twoGeometrics(0.5).Exceed(math.MaxInt); got != 0 || err != nil {
