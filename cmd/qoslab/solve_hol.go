@@ -24,7 +24,7 @@ func newSolveHOLCommand() *cobra.Command {
 (Walraevens, Steyaert and Bruneel). The queues have no limit.
 
 The arrivals are Poisson, or those of one outlet of a switch with --inlets, or
-any joint distribution with --table: rows of a count for each class and a weight.
+any joint distribution with --table: rows of a count per class and a weight.
 
 With --bound, --load gives only the classes' proportions. The result is then for
 the largest load at which each class exceeds SLOTS with PROBABILITY at most.`,
@@ -38,7 +38,7 @@ the largest load at which each class exceeds SLOTS with PROBABILITY at most.`,
 	flags.StringVar(&table, "table", "", "the joint law of a slot's arrivals, in `rows`")
 	flags.IntSliceVar(&params.Exceed, "exceed", nil, "give the chance of a delay above these `slots`")
 	flags.IntSliceVar(&params.ContentsExceed, "contents-exceed", nil, "the same for contents above these `packets`")
-	flags.Float64SliceVar(&params.Quantiles, "quantile", nil, "give the delay at these `shares`, such as 0.99")
+	flags.Float64SliceVar(&params.Quantiles, "quantile", nil, "`shares` to find delays for")
 	flags.StringSliceVar(&bounds, "bound", nil, "a `list` of SLOTS:PROBABILITY")
 	addSlotFlag(cmd, &params.Slot)
 	addJSONFlag(cmd, &asJSON)

@@ -8,7 +8,7 @@ import (
 
 // addSlotFlag lets a slotted model give its delays in seconds too.
 func addSlotFlag(cmd *cobra.Command, seconds *float64) {
-	cmd.Flags().Func("slot", "a slot's `time`, such as 8us, to get delays as times", func(text string) error {
+	cmd.Flags().Func("slot", "a slot's `time`, such as 8us", func(text string) error {
 		slot, err := units.ParseDuration(text)
 		*seconds = slot.Seconds()
 		return err

@@ -18,11 +18,12 @@ func newSolveSTPQCommand() *cobra.Command {
 		Short: "Two Poisson classes in one buffer, where the low one pushes out",
 		Long: `Solve the space-time priority queue (Carballo-Lozano, Ayesta and Fiems).
 
-Class 0, streaming, is served first. A packet of class 1, elastic, that finds the
-shared buffer full takes the newest streaming packet's place, with the push-out
-probability. Give one probability, or one for each number of waiting streaming
+Class 0, streaming, is served first. A packet of class 1, elastic, that finds
+the shared buffer full takes the newest streaming packet's place, with the
+push-out probability. Give one, or one for each number of waiting streaming
 packets, from 1 to the buffer's size. Service is exponential.`,
-		Example: `  qoslab solve stpq --buffer 10 --pushout 1 --arrival-rate 0.2,1 --service-rate 1
+		Example: `  qoslab solve stpq --buffer 10 --pushout 1 --arrival-rate 0.2,1 \
+      --service-rate 1
   qoslab solve stpq --buffer 4 --pushout 0,0.5,1,1 --arrival-rate 500,2000 \
       --service-rate 2500 --states`,
 	}

@@ -34,21 +34,22 @@ func newSolveTrainsCommand() *cobra.Command {
 
 Mean delays need only the mean and variance of the session lengths. Variances
 need their third moment, or a whole law: 6, geometric:MEAN, pareto:MEAN:SHAPE,
-negative_binomial:MEAN:VARIANCE or empirical:1=9/40=1 (length=weight).`,
+negative_binomial:MEAN:VARIANCE or empirical:1=9/40=1 (length=weight).
+A row of --start-table is a count of starts for each class, and a weight.`,
 		Example: `  qoslab solve trains --starts 0.06,0.07 --length geometric:4,6
   qoslab solve trains --starts 8.49e-7,2.547e-6 --length-mean 85.02 \
       --length-variance 500400 --slot 8us
   qoslab solve trains --start-table '0,0=0.9 1,1=0.05 0,1=0.05' --length 4`,
 	}
 	flags := cmd.Flags()
-	flags.Float64SliceVar(&f.starts, "starts", nil, "mean sessions that start in a slot, a `list`")
-	flags.Float64SliceVar(&f.startVariance, "start-variance", nil, "their variances, a `list` (default Poisson's)")
+	flags.Float64SliceVar(&f.starts, "starts", nil, "mean session `starts` per slot")
+	flags.Float64SliceVar(&f.startVariance, "start-variance", nil, "their `variances`, if not Poisson")
 	flags.Float64Var(&f.startCovariance, "start-covariance", 0, "their `covariance`, for two classes")
-	flags.StringVar(&f.startTable, "start-table", "", "the joint law of the starts, in `rows`")
-	flags.Float64SliceVar(&f.means, "length-mean", nil, "mean packets in a session, a `list`")
-	flags.Float64SliceVar(&f.variances, "length-variance", nil, "their variances, a `list`")
-	flags.Float64SliceVar(&f.cube, "length-third-moment", nil, "the means of their cubes, a `list`")
-	flags.StringSliceVar(&f.laws, "length", nil, "the `laws` of the lengths, in place of moments")
+	flags.StringVar(&f.startTable, "start-table", "", "or the starts' joint law, in `rows`")
+	flags.Float64SliceVar(&f.means, "length-mean", nil, "mean `packets` in a session")
+	flags.Float64SliceVar(&f.variances, "length-variance", nil, "their `variances`")
+	flags.Float64SliceVar(&f.cube, "length-third-moment", nil, "means of their `cubes`")
+	flags.StringSliceVar(&f.laws, "length", nil, "or the lengths' whole `laws`")
 	addSlotFlag(cmd, &params.Slot)
 	addJSONFlag(cmd, &asJSON)
 	cmd.MarkFlagsOneRequired("starts", "start-table")

@@ -78,7 +78,7 @@ func TestLargeBuffersKeepTheirAccuracy(t *testing.T) {
 
 func TestWithoutPushoutALargeBufferIsCobhams(t *testing.T) {
 	result := mustSolve(t, paramsOf(300, 0, 0.3, 0.4))
-	slotstest.Near(t, "streaming wait", result.Classes[0].Wait, 0.7/0.7, 1e-12)
+	slotstest.Near(t, "streaming wait", result.Classes[0].Wait, 1, 1e-12)
 	slotstest.Near(t, "elastic wait", result.Classes[1].Wait, 0.7/(0.7*0.3), 1e-12)
 	slotstest.Near(t, "FIFO wait", result.FIFO.Wait, 0.7/0.3, 1e-12)
 }

@@ -103,7 +103,7 @@ func newTraffic(params Params) (traffic, error) {
 			return t, fmt.Errorf("class %d: %w", i, err)
 		}
 		if length := &t.classes[i].Length; length.Variance == 0 {
-			length.ThirdMoment = math.Pow(length.Mean, 3)
+			length.ThirdMoment = length.Mean * length.Mean * length.Mean
 			length.Longer = func(packets int) float64 { return max(0, min(1, length.Mean-float64(packets))) }
 		}
 		t.classes[i].Length = t.classes[i].Length.remembered()
