@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"syscall"
@@ -242,6 +243,25 @@ func onAQuietHost(t *testing.T, measure func() error) {
 			t.Fatalf("in each of %d attempts, the last with: %v", attempts, err)
 		}
 		t.Logf("attempt %d: %v", attempt, err)
-		time.Sleep(time.Duration(attempt) * 2 * time.Second)
+		awaitLull()
+	}
+}
+
+// awaitLull waits a while for the machine's other work, such as other packages' tests, to end.
+func awaitLull() {
+	const window, ticksPerSecond = 500 * time.Millisecond, 100
+	busyTicks := func() int {
+		var user, nice, system int
+		counters, _ := os.ReadFile("/proc/stat")
+		_, _ = fmt.Sscanf(string(counters), "cpu %d %d %d", &user, &nice, &system)
+		return user + nice + system
+	}
+	for start := time.Now(); time.Since(start) < 45*time.Second; {
+		before := busyTicks()
+		time.Sleep(window)
+		busyCores := float64(busyTicks()-before) / ticksPerSecond / window.Seconds()
+		if busyCores < float64(runtime.NumCPU())-1.8 {
+			return
+		}
 	}
 }
