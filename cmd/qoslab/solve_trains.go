@@ -43,7 +43,7 @@ A row of --start-table is a count of starts for each class, and a weight.`,
 	}
 	flags := cmd.Flags()
 	flags.Float64SliceVar(&f.starts, "starts", nil, "mean session `starts` per slot")
-	flags.Float64SliceVar(&f.startVariance, "start-variance", nil, "their `variances`, if not Poisson")
+	flags.Float64SliceVar(&f.startVariance, "start-variance", nil, "`variances`, if not Poisson")
 	flags.Float64Var(&f.startCovariance, "start-covariance", 0, "their `covariance`, for two classes")
 	flags.StringVar(&f.startTable, "start-table", "", "or the starts' joint law, in `rows`")
 	flags.Float64SliceVar(&f.means, "length-mean", nil, "mean `packets` in a session")
