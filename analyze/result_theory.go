@@ -1,5 +1,7 @@
 package analyze
 
+import "github.com/qoslab/qoslab/solver"
+
 // Model says how well one queueing model fits the scenario. Result.Models has the best first.
 type Model struct {
 	Name string `json:"name"`
@@ -18,6 +20,8 @@ type Prediction struct {
 	Reason string `json:"reason,omitempty"`
 	// InRange says whether Wait lies in the class's Range, if there are both.
 	InRange *bool `json:"in_range,omitempty"`
+	// Tail is the distribution of the wait for a plot, if the model has one.
+	Tail []solver.TailPoint `json:"-"`
 }
 
 // Range holds the 5th and 95th percentiles of a class's mean wait and loss

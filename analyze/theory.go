@@ -111,7 +111,7 @@ func (c *Class) addRange(simulated sim.Class, below, above float64) {
 }
 
 func (c *Class) addPrediction(model string, predicted solver.Class) {
-	prediction := Prediction{Wait: predicted.Wait, Loss: predicted.Loss, Reason: predicted.Reason}
+	prediction := Prediction{Wait: predicted.Wait, Loss: predicted.Loss, Reason: predicted.Reason, Tail: predicted.Tail}
 	if p99, ok := predicted.Quantile(0.99); ok {
 		prediction.P99 = &p99
 	}

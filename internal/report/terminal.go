@@ -111,6 +111,9 @@ func nextCommand(result *analyze.Result) string {
 	}
 	paths := strings.Join(words, " ")
 	purpose, command := "for the plots", "report "+paths
+	if len(result.Runs) > 1 {
+		command = "report --merge " + paths
+	}
 	switch {
 	case result.SinkRecordsMissing && result.Sink != "":
 		purpose, command = "to get the sink's records", "fetch "+words[0]

@@ -105,8 +105,10 @@ func (r *Run) partialReasons() []string {
 		add("The run was interrupted after %s.", progress)
 	case rundir.Failed:
 		add("The run stopped on an error after %s.", progress)
-	default:
+	case rundir.Running:
 		add("The sender was killed, or is still running: its records end after %s.", progress)
+	default:
+		add(rundir.ManifestFile+" gives the unknown status %q, so the run may not have finished.", string(r.Dir.Manifest.Status))
 	}
 	if damage := describeDamage(r.Sent); damage != "" {
 		add("The sender's records %s; the packets there are in no figure, and the replay lacks them.", damage)
