@@ -15,9 +15,10 @@ import (
 // maxMessage holds a plan with the largest script.
 const maxMessage = 200 << 10
 
-// request asks the keeper to build the plan, or else to open a socket.
+// request asks the keeper to build the plan, to try a kind of queue, or else to open a socket.
 type request struct {
 	Plan    *Plan
+	Try     string
 	Node    Node
 	Address netip.Addr
 	Port    uint16

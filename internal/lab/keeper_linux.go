@@ -41,9 +41,12 @@ func keep() {
 			return
 		}
 		var file *os.File
-		if question.Plan != nil {
+		switch {
+		case question.Plan != nil:
 			err = nodes.build(*question.Plan)
-		} else {
+		case question.Try != "":
+			err = nodes.try(question.Try)
+		default:
 			file, err = nodes.openSocket(question)
 		}
 		answer := reply{Namespaces: nodes}

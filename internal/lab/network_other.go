@@ -23,5 +23,8 @@ func (*Network) Host(Node) socket.Host { return nil }
 // Enter is never reached, as no Network can be built.
 func (*Network) Enter(Node) []string { return nil }
 
+// Try is never reached, as no Network can be built.
+func (*Network) Try(string) error { return nil }
+
 // Close is never reached, as no Network can be built.
 func (*Network) Close() error { return nil }
