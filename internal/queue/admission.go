@@ -55,13 +55,13 @@ func (q *Queue) admit(p *Packet) bool {
 		return false
 	}
 	// Limits do not count a packet that leaves in this very instant.
-	for q.full(p.Class) && q.startBefore(q.link.afterInstant(q.now)) {
+	for q.full(p.Class) {
+		if !q.startBefore(q.link.afterInstant(q.now)) && !q.pushOutFor(p) {
+			q.drop(p, TailDropped)
+			return false
+		}
 	}
-	if !q.full(p.Class) || q.pushOutFor(p) {
-		return true
-	}
-	q.drop(p, TailDropped)
-	return false
+	return true
 }
 
 func (q *Queue) full(class uint8) bool {

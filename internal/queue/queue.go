@@ -111,7 +111,8 @@ func (q *Queue) Advance(until int64) {
 	if until <= q.now {
 		return
 	}
-	for q.Backlog() > 0 && q.startBefore(until) {
+	for started := true; started && q.Backlog() > 0; {
+		started = q.startBefore(until)
 	}
 	q.now = until
 }
