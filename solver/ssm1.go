@@ -50,13 +50,30 @@ func predictSSM1(ctx context.Context, scenario *configs.Scenario, options Option
 	prediction.Broken = append(prediction.Broken,
 		"The model takes the gaps between packets to be independent, but in self-similar traffic busy spells last.")
 	for _, outcome := range result.Classes {
-		class := Class{Reason: outcome.Reason, Wait: outcome.Wait, Loss: new(outcome.Loss)}
-		if outcome.PublishedDelay != nil {
-			class.Extras = map[string]float64{"published_delay_s": *outcome.PublishedDelay}
-		}
-		prediction.Classes = append(prediction.Classes, class)
+		prediction.Classes = append(prediction.Classes, Class{Reason: outcome.Reason, Wait: outcome.Wait, Loss: new(outcome.Loss)})
 	}
-	return prediction, nil
+	return prediction, addPublishedDelays(ctx, scenario, link, prediction.Classes)
+}
+
+// addPublishedDelays solves the link again as the paper reads its own testbed:
+// the router's queue limit is the model's capacity, and sizes are never clipped.
+func addPublishedDelays(ctx context.Context, scenario *configs.Scenario, link ssm1.Link, classes []Class) error {
+	link.LimitCountsService = true
+	for i, class := range scenario.Classes {
+		if class.Size.Dist == configs.Exponential {
+			link.Classes[i].ServiceRate *= scenario.Slot(i) / scenario.Router.LinkTime(class.Size.Mean)
+		}
+	}
+	result, err := ssm1.Solve(ctx, link)
+	if err != nil {
+		return err
+	}
+	for i, outcome := range result.Classes {
+		if outcome.PublishedDelay != nil {
+			classes[i].Extras = map[string]float64{"published_delay_s": *outcome.PublishedDelay}
+		}
+	}
+	return nil
 }
 
 // serviceVariation returns the variance of a class's time on the link over its squared mean: 0 if fixed, 1 if exponential.
