@@ -42,9 +42,10 @@ type checker struct {
 	timeline *timeline.Timeline
 	measured *Result
 	router   *infer.Router
-	// spoiled says that the run itself is in doubt, so that a fault is only suspected.
-	spoiled bool
-	result  CheckResult
+	// A fault is only suspected in a run that is incomplete. So is one that rests
+	// on times, in a run that is badlyTimed.
+	incomplete, badlyTimed bool
+	result                 CheckResult
 }
 
 // observations gives the timeline's packets to the inference.
@@ -73,7 +74,7 @@ func (c *checker) inferOptions() infer.Options {
 	declared := c.scenario.Router
 	options := infer.Options{
 		Classes: len(c.scenario.Classes), Rate: c.declaredRate(), Overhead: declared.Overhead,
-		WaitError: c.timeline.WaitError.Seconds(), RandomService: c.randomService(),
+		WaitError: c.timeline.WaitError.Seconds(), Hosted: c.hosted(), RandomService: c.randomService(),
 		Ring: declared.TxRing, Buffer: c.declaredBuffer(),
 	}
 	for class := range c.scenario.Classes {
@@ -109,7 +110,7 @@ func (c *checker) record(test Test, findings ...Finding) {
 		if finding.Class == "" {
 			finding.Class = test.Class
 		}
-		if c.spoiled && finding.Severity == Fault {
+		if finding.Severity == Fault && (c.incomplete || c.badlyTimed && !finding.untimed) {
 			finding.Severity, finding.Message = Doubt, "Suspected: "+finding.Message
 		}
 		if finding.Fix != "" {

@@ -59,7 +59,7 @@ func (c *checker) judgeBounds() error {
 		return nil
 	}
 	calm := make([]calmFigures, len(c.scenario.Classes))
-	if err := c.router.Sift(c.hosted(), func(p infer.Packet, disturbed bool) { calm[p.Class].add(p, disturbed) }); err != nil {
+	if err := c.router.Sift(func(p infer.Packet, disturbed bool) { calm[p.Class].add(p, disturbed) }); err != nil {
 		return err
 	}
 	for class := range c.scenario.Classes {
@@ -79,7 +79,7 @@ func (c *checker) boundsOf(class int, calm *calmFigures) []bound {
 		return *figure
 	}
 	// Noise averages out of a mean, but not out of a quantile or a difference.
-	offset, noise := c.timeline.WaitError.Seconds(), c.router.Noise.Spread
+	offset, noise := max(c.timeline.WaitError.Seconds(), math.Abs(c.router.Noise.Offset)), c.router.Noise.Spread
 	var bounds []bound
 	if expect.Wait != nil {
 		bounds = append(bounds, bound{"mean", "mean wait", expect.Wait.Seconds(), value(measured.Wait), calm.waits.Mean(), offset, 1})

@@ -36,14 +36,28 @@ func (c *checker) judgeRate() {
 	var findings []Finding
 	evidence := comparison("bps", declared, link.Rate)
 	evidence.Packets = link.Gaps
-	switch off := math.Abs(link.Rate/declared - 1); {
-	case off-link.RateError > rateTolerance:
+	// The pace at the mean size is known better than how it splits into rate and overhead.
+	off := math.Abs(link.Rate/declared - 1)
+	paceOff := math.Abs((link.MeanSize+float64(c.scenario.Router.Overhead))*8/declared/link.Time(link.MeanSize) - 1)
+	// A link that runs by fits and starts may keep the declared rate on the whole.
+	mean := link.Rate * link.Efficiency
+	uneven := math.Abs(link.Efficiency-1) > manyPauses && paceOff > rateTolerance &&
+		declared > min(mean, link.Rate)*(1-rateTolerance) && declared < max(mean, link.Rate)*(1+rateTolerance)
+	switch {
+	case uneven:
+		findings = append(findings, Finding{
+			Kind: "rate_unsure", Severity: Doubt, Evidence: evidence,
+			Message: fmt.Sprintf("Packets leave a backlog unevenly: most at %s, but at %s on the whole.", test.Measured, present.BitRate(mean)),
+			Fix:     "A shaper that works in bunches shows its rate in a longer backlog: send longer bursts.",
+		})
+	case off-link.RateError <= rateTolerance && c.otherOverhead() && !c.lateTimers(link.Overhead):
+	case off-link.RateError > rateTolerance, paceOff-link.PaceError > rateTolerance:
 		findings = append(findings, c.wrongRate(evidence))
-	case off+link.RateError > ratePass:
+	case paceOff+link.PaceError > ratePass:
 		findings = append(findings, Finding{
 			Kind: "rate_unsure", Severity: Doubt, Evidence: evidence,
 			Message: fmt.Sprintf("The link runs at %s give or take %s, which neither confirms nor rules out %s.",
-				test.Measured, present.Percent(link.RateError), test.Declared),
+				test.Measured, present.Percent(max(link.RateError, link.PaceError)), test.Declared),
 			Fix: "Run for longer, or at a higher load.",
 		})
 	}
@@ -57,7 +71,7 @@ func (c *checker) judgeRate() {
 			})
 		}
 	}
-	if paused := c.pausedShare(); paused > manyPauses && link.Caps == nil && (!c.hosted() || paused <= mostPauses) {
+	if paused := c.pausedShare(); paused > manyPauses && link.Caps == nil && (!c.hosted() || paused <= c.mostPauses()) {
 		findings = append(findings, c.pauses())
 	}
 	c.record(test, findings...)
@@ -67,6 +81,12 @@ func (c *checker) noQueueFinding() Finding {
 	delivered := 0
 	for _, class := range c.router.Classes {
 		delivered += class.Delivered
+	}
+	if gaps := c.router.Link.Gaps; gaps > delivered/10 && gaps > 100 {
+		return Finding{
+			Kind: "rate_unsure", Severity: Doubt, Evidence: frequency(gaps, delivered), Fix: "Repeat the run on idle hosts and an idle link.",
+			Message: fmt.Sprintf("%s packets left a backlog, but too unevenly to show a rate.", present.Count(gaps)),
+		}
 	}
 	return Finding{
 		Kind: "no_queue", Severity: Doubt, Evidence: frequency(c.router.Link.Gaps, delivered), Fix: c.moreLoad(),
@@ -83,18 +103,22 @@ func (c *checker) wrongRate(evidence Evidence) Finding {
 			present.BitRate(link.Rate), present.BitRate(declared), present.Count(link.Gaps)),
 		Fix: "Check the shaper's rate and its unit, and look for a slower hop on the path.",
 	}
-	if link.OverheadKnown {
+	if link.OverheadKnown && math.Abs(link.Rate/declared-1)-link.RateError > rateTolerance {
 		return finding
 	}
 	// The whole difference may be a cost per packet instead.
 	overhead := link.Time(link.MeanSize)*declared/8 - link.MeanSize
+	if link.OverheadKnown {
+		rate := (link.MeanSize + float64(c.scenario.Router.Overhead)) * 8 / link.Time(link.MeanSize)
+		finding.Message += fmt.Sprintf(" With the declared overhead, that spacing makes %s.", present.BitRate(rate))
+	}
 	const largestFraming = 100
 	switch {
 	case c.lateTimers(overhead):
 		finding.Severity = Doubt
 		finding.Fix = "This host's timers may be that late, which a larger shaper burst would absorb. Mix packet sizes, as the probe preset does, to tell."
 	case overhead > -1 && overhead < largestFraming:
-		finding.Fix = fmt.Sprintf("With packets of one size, an overhead of %.0f bytes at the declared rate looks the same: check router.overhead, then the shaper's rate.", math.Abs(overhead))
+		finding.Fix = fmt.Sprintf("With these packet sizes, an overhead of %.0f bytes at the declared rate looks the same: check router.overhead, then the shaper's rate.", math.Abs(overhead))
 	}
 	return finding
 }
@@ -104,6 +128,12 @@ func (c *checker) lateTimers(overhead float64) bool {
 	extra := (overhead - float64(c.scenario.Router.Overhead)) * 8 / c.declaredRate()
 	// A bucket with tokens to spare makes up for a late timer.
 	return c.hosted() && extra > 0 && extra < timerLatency && c.router.Bucket.Lead < timerLatency+c.router.Noise.Spread
+}
+
+// otherOverhead reports whether the overhead is surely not the declared one.
+func (c *checker) otherOverhead() bool {
+	link := &c.router.Link
+	return link.OverheadKnown && math.Abs(link.Overhead-float64(c.scenario.Router.Overhead)) > overheadTolerance+link.OverheadError
 }
 
 func (c *checker) judgeOverhead() {
@@ -120,24 +150,20 @@ func (c *checker) judgeOverhead() {
 		return
 	}
 	test.Measured = wholeBytes(link.Overhead)
-	if math.Abs(link.Overhead-declared) <= overheadTolerance+link.OverheadError {
-		if link.OverheadError > overheadResolution {
-			c.skip(test, "known only to within "+wholeBytes(link.OverheadError))
-		} else {
-			c.record(test)
-		}
-		return
-	}
-	finding := Finding{
-		Kind: "overhead", Severity: Fault, Evidence: comparison("bytes", declared, link.Overhead),
-		Message: fmt.Sprintf("The link charges each packet %s on top of its IP size, not %s.", test.Measured, test.Declared),
-		Fix:     "Set router.overhead (14 for tc on Ethernet, 38 for the wire itself), or the shaper's overhead accounting.",
-	}
-	if c.lateTimers(link.Overhead) {
+	switch {
+	case !c.otherOverhead() && link.OverheadError > overheadResolution:
+		c.skip(test, "known only to within "+wholeBytes(link.OverheadError))
+	case !c.otherOverhead():
+		c.record(test)
+	case c.lateTimers(link.Overhead):
 		c.skip(test, "late timers on this host would look the same")
-		return
+	default:
+		c.record(test, Finding{
+			Kind: "overhead", Severity: Fault, Evidence: comparison("bytes", declared, link.Overhead),
+			Message: fmt.Sprintf("The link charges each packet %s on top of its IP size, not %s.", test.Measured, test.Declared),
+			Fix:     "Set router.overhead (14 for tc on Ethernet, 38 for the wire itself), or the shaper's overhead accounting.",
+		})
 	}
-	c.record(test, finding)
 }
 
 // wholeBytes writes a size such as "1,600 B".

@@ -49,7 +49,7 @@ func (c *checker) judgeMarks() {
 		default:
 			test.Measured = units.DSCPName(code)
 			finding := Finding{
-				Kind: "dscp_remarked", Severity: Fault, Evidence: comparison("dscp", float64(declared.DSCP), float64(code)),
+				Kind: "dscp_remarked", Severity: Fault, untimed: true, Evidence: comparison("dscp", float64(declared.DSCP), float64(code)),
 				Message: fmt.Sprintf("%s was sent with DSCP %s, but %s of its packets arrived remarked, as %s.",
 					declared.Name, test.Declared, present.Percent(float64(packets)/float64(delivered)), test.Measured),
 				Fix: "Look for a marking rule on the path, or a port that does not trust DSCP.",

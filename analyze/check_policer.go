@@ -39,7 +39,7 @@ func (c *checker) judgeStrays(class int) error {
 func (c *checker) allLost(class int) Finding {
 	sent := c.router.Classes[class].Sent
 	finding := Finding{
-		Kind: "class_lost", Severity: Fault, Evidence: frequency(sent, sent),
+		Kind: "class_lost", Severity: Fault, untimed: true, Evidence: frequency(sent, sent),
 		Message: fmt.Sprintf("None of the %s packets of %s arrived, while other classes did.", present.Count(sent), c.identify(class)),
 		Fix:     "Look for a firewall rule or a drop action on it, and for a queue limit of zero.",
 	}

@@ -67,6 +67,9 @@ type Finding struct {
 	Message  string   `json:"message"`
 	Fix      string   `json:"fix,omitempty"`
 	Evidence Evidence `json:"evidence,omitzero"`
+
+	// untimed says that the evidence needs no clock, so that no stall can feign it.
+	untimed bool
 }
 
 // Evidence holds the numbers of a finding.
@@ -92,7 +95,7 @@ type Inferred struct {
 	// Weights add up to 1 over the classes that take turns.
 	Weights map[string]float64 `json:"weights"`
 	Rate    *float64           `json:"rate_bps"`
-	// RateError is the statistical error alone.
+	// RateError is how far Rate may be off.
 	RateError *float64 `json:"rate_error_bps"`
 	// Overhead is nil if the packets had one size. Rate then assumes the declared overhead.
 	Overhead *float64 `json:"overhead_bytes"`

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/qoslab/qoslab/internal/infer"
 	"github.com/qoslab/qoslab/internal/present"
@@ -12,10 +13,8 @@ import (
 const (
 	// fineTiming is an error that no question minds, however fast the link.
 	fineTiming = 100e-6
-	// A link that stands still for manyPauses of the time with packets waiting
-	// cannot pass. At mostPauses the host's stalls could feign a fault too.
+	// A link that stands still for manyPauses of the time with packets waiting cannot pass.
 	manyPauses = 0.1
-	mostPauses = 0.25
 )
 
 // judgeRun tests whether the run can answer at all. It returns false if there is nothing more to test.
@@ -39,6 +38,7 @@ func (c *checker) judgeRun() bool {
 			Fix:     "Raise net.core.rmem_max on the sink, give it an idle core, or send fewer packets a second.",
 		})
 	}
+	c.incomplete = len(findings) > 0
 	if received == 0 {
 		findings = append(findings, Finding{
 			Kind: "nothing_arrived", Severity: Doubt, Evidence: frequency(0, int(sent)),
@@ -46,9 +46,9 @@ func (c *checker) judgeRun() bool {
 			Fix:     "Check the route to the sink and any firewall on the classes' ports.",
 		})
 	} else {
-		findings = append(findings, c.timingDoubts()...)
+		doubts := c.timingDoubts()
+		findings, c.badlyTimed = append(findings, doubts...), len(doubts) > 0
 	}
-	c.spoiled = len(findings) > 0
 	if c.timeline.Undeclared {
 		findings = append(findings, Finding{
 			Kind: "undeclared", Severity: Doubt,
@@ -70,23 +70,34 @@ func (c *checker) judgeRun() bool {
 
 func (c *checker) timingDoubts() []Finding {
 	var findings []Finding
-	if allowed := max(c.packetTime(), fineTiming); c.timingError() > allowed {
+	if c.clocksTooCoarse() {
+		message := fmt.Sprintf("A wait may be off by %s, through the clocks or the timestamps.", present.Seconds(c.timingError()))
+		if c.router.Link.Measured || !c.timeline.Undeclared {
+			message += fmt.Sprintf(" A packet takes only %s on the link.", present.Seconds(c.packetTime()))
+		}
 		findings = append(findings, Finding{
-			Kind: "clock_error", Severity: Doubt, Evidence: comparison("s", allowed, c.timingError()),
-			Message: fmt.Sprintf("A wait may be off by %s, through the clocks or the timestamps, and a packet takes only %s on the link.",
-				present.Seconds(c.timingError()), present.Seconds(c.packetTime())),
-			Fix: "Synchronise over a quiet path or with PTP, use idle hosts with kernel timestamps, or test at a lower link rate.",
+			Kind: "clock_error", Severity: Doubt, Evidence: Evidence{Unit: "s", Measured: new(c.timingError())},
+			Message: message,
+			Fix:     "Synchronise over a quiet path or with PTP, use idle hosts with kernel timestamps, or test at a lower link rate.",
 		})
 	}
-	if paused := c.pausedShare(); c.hosted() && paused > mostPauses && c.router.Link.Caps == nil {
+	if c.hosted() && c.pausedShare() > c.mostPauses() && c.router.Link.Caps == nil {
 		findings = append(findings, c.pauses())
 	}
 	return findings
 }
 
-// timingError is how far a single wait may be off.
+// clocksTooCoarse reports whether the backlog cannot be rebuilt to about a packet.
+func (c *checker) clocksTooCoarse() bool { return c.timingError() > max(c.packetTime(), fineTiming) }
+
+// timingError is how far a single wait may be off. The noise has the base
+// delay's error in it, but the clocks may have wandered while the router was busy.
 func (c *checker) timingError() float64 {
-	return max(2*c.router.Noise.Spread, c.timeline.WaitError.Seconds())
+	var base time.Duration
+	for _, run := range c.timeline.Runs {
+		base = max(base, run.Base.Uncertainty)
+	}
+	return max(2*c.router.Noise.Spread, (c.timeline.WaitError - base).Seconds())
 }
 
 // packetTime is how long a packet of the mean size holds the link.
@@ -105,7 +116,20 @@ func (c *checker) pausedShare() float64 {
 	if !c.router.Link.Measured {
 		return 0
 	}
-	return c.router.Paused / c.router.Backlogged
+	if c.randomService() {
+		// Only the replay, which repeats the draws, can tell a stall from a long service.
+		return c.measured.Instrument.RouterStalls.Total / c.router.Backlogged
+	}
+	return max(c.router.Paused/c.router.Backlogged, 1-c.router.Link.Efficiency)
+}
+
+// mostPauses returns the share of pauses at which a host's stalls could feign a
+// fault. It is small where the inference cannot see them, and so cannot leave them out.
+func (c *checker) mostPauses() float64 {
+	if c.randomService() {
+		return 0.02
+	}
+	return 0.25
 }
 
 func (c *checker) pauses() Finding {

@@ -92,6 +92,8 @@ func (c *checker) judgePair(a, b int) (finding *Finding, decided bool) {
 		return c.notSharing(a, b)
 	case want == infer.Sharing && got == infer.Below:
 		return c.notSharing(b, a)
+	case want == infer.Above && got == infer.Below && (c.misplaced(a) || c.misplaced(b)):
+		return nil, true // it follows from the shared queue
 	case want == infer.Above && got == infer.Below:
 		return c.swapped(a, b), true
 	case want == infer.Above && (got == infer.Sharing || theirs.Overtakes()):
@@ -144,7 +146,7 @@ func noneOr(packets int) string {
 func (c *checker) swapped(a, b int) *Finding {
 	theirs := &c.router.Contests[b][a]
 	return &Finding{
-		Kind: "swapped_priority", Severity: Fault, Class: c.name(a), Evidence: frequency(theirs.Overtook.Packets, theirs.Met.Packets),
+		Kind: "swapped_priority", Severity: Fault, untimed: true, Class: c.name(a), Evidence: frequency(theirs.Overtook.Packets, theirs.Met.Packets),
 		Message: fmt.Sprintf("%s has priority over %s, not under it: %s of the %s %s packets that found %s waiting overtook it.",
 			c.identify(b), c.identify(a), present.Percent(theirs.Overtook.Of(theirs.Met.Packets)), present.Count(theirs.Met.Packets), c.name(b), c.name(a)),
 		Fix: "Swap their priorities, or the filters that lead to them. In tc the lowest prio goes first.",
@@ -165,7 +167,7 @@ func (c *checker) defeated(a, b int) *Finding {
 		fix += " A buffer behind the scheduler can do this too."
 	}
 	return &Finding{
-		Kind: "priority_defeated", Severity: Fault, Class: c.name(a), Message: message, Fix: fix,
+		Kind: "priority_defeated", Severity: Fault, untimed: theirs.Overtakes(), Class: c.name(a), Message: message, Fix: fix,
 		Evidence: frequency(ours.Behind.Packets, ours.Met.Packets),
 	}
 }
@@ -173,7 +175,7 @@ func (c *checker) defeated(a, b int) *Finding {
 func (c *checker) notFIFO(a, b int) *Finding {
 	contest := &c.router.Contests[a][b]
 	return &Finding{
-		Kind: "scheduler", Severity: Fault, Class: c.name(a), Evidence: frequency(contest.Overtook.Packets, contest.Met.Packets),
+		Kind: "scheduler", Severity: Fault, untimed: true, Class: c.name(a), Evidence: frequency(contest.Overtook.Packets, contest.Met.Packets),
 		Message: fmt.Sprintf("The router is no FIFO: %s of the %s %s packets that found %s waiting overtook it.",
 			present.Percent(contest.Overtook.Of(contest.Met.Packets)), present.Count(contest.Met.Packets), c.name(a), c.name(b)),
 		Fix: fmt.Sprintf("Remove the scheduler (it looks like %s), or declare it.", cmp.Or(string(c.router.Scheduler.Kind), "a priority or fair queue")),

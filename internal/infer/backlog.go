@@ -38,7 +38,7 @@ type watcher struct {
 }
 
 // walk replays the run to w. After an Unknown packet the backlog is in doubt,
-// so w hears nothing until the router has emptied.
+// so w hears nothing until a packet has found the router idle.
 func (r *Router) walk(w watcher) error {
 	never := Packet{Sent: math.Inf(-1)}
 	b := &backlog{classes: r.options.Classes, last: never, lastQueued: never, linkFree: never.Sent}
@@ -56,7 +56,7 @@ func (r *Router) walk(w watcher) error {
 		p = sent
 		p.Wait -= r.Noise.Offset
 		departUntil(p.Sent)
-		if blind = p.Unknown || blind && (b.packets > 0 || r.waited(&p)); !blind && w.arrive != nil {
+		if blind = p.Unknown || blind && (b.packets > 0 || p.Lost || r.waited(&p)); !blind && w.arrive != nil {
 			w.arrive(b, &p)
 		}
 		if p.Lost || p.Unknown {
@@ -104,6 +104,19 @@ func (b *backlog) remove(p *Packet, r *Router) {
 	} else {
 		b.waiting[p.Class] = queue[1:]
 	}
+}
+
+// holdsOthers reports whether a packet besides p, which is leaving, has waited since the given time.
+func (b *backlog) holdsOthers(p *Packet, since float64) bool {
+	for class, queue := range b.waiting[:b.classes] {
+		if class == p.Class {
+			queue = queue[1:]
+		}
+		if len(queue) > 0 && queue[0].Sent <= since {
+			return true
+		}
+	}
+	return false
 }
 
 // drainedAt returns when all that waits now, and p, will have started.

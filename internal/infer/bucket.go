@@ -23,7 +23,7 @@ type Bucket struct {
 	Periods int
 }
 
-// opening is the start of a busy period of the plain link, up to the first packet that waited.
+// opening is the start of a busy period of the plain link, up to the first packets that waited.
 type opening struct {
 	// lead is the greatest by which one of its packets beat the plain link, and
 	// paid the same with that packet's own time added.
@@ -31,13 +31,14 @@ type opening struct {
 	emptied    bool
 }
 
-// bucketWatch collects the openings. It stops at the first wait because an
+// bucketWatch collects the openings. It stops at the first waits because an
 // error in the rate would add up over the rest of a long busy period.
 type bucketWatch struct {
 	router   *Router
 	openings sample[opening]
 	current  opening
 	packets  int
+	opened   bool
 	// began is the start of the plain link's busy period, and free its end so far.
 	began, free float64
 }
@@ -49,7 +50,9 @@ func (w *bucketWatch) depart(p *Packet) {
 		w.began, w.free = p.Sent, p.Sent
 	}
 	own := link.Time(float64(p.Size))
-	if !w.current.emptied {
+	if !w.opened {
+		// Noise can make one packet seem to wait, but seldom two in a row.
+		w.opened = w.current.emptied && w.router.waited(p)
 		lead := w.free - p.start() - link.PaceError*(w.free-w.began)
 		w.current = opening{max(w.current.lead, lead), max(w.current.paid, lead+own), w.router.waited(p)}
 	}
@@ -61,7 +64,7 @@ func (w *bucketWatch) close() {
 	if w.packets > 1 {
 		w.openings.add(w.current)
 	}
-	w.current, w.packets = opening{lead: math.Inf(-1), paid: math.Inf(-1)}, 0
+	w.current, w.packets, w.opened = opening{lead: math.Inf(-1), paid: math.Inf(-1)}, 0, false
 }
 
 func (w *bucketWatch) result() Bucket {

@@ -94,12 +94,23 @@ func (c *Contest) Overtakes() bool {
 
 // Yields reports whether the class lets waiting packets of the other go first.
 func (c *Contest) Yields() bool {
-	return c.Behind.Occasions >= enoughOccasions && c.Behind.Of(c.Met.Packets) > 2*rareBehind
+	return c.Behind.Occasions >= enoughOccasions && (c.Behind.Of(c.Met.Packets) > 2*rareBehind || c.firstsYield())
+}
+
+// firstsYield reports whether packets at the head of their queue often wait. In
+// long bursts they are too few to show in the share of all packets.
+func (c *Contest) firstsYield() bool {
+	firsts := 0
+	for _, count := range c.firstDepths {
+		firsts += count
+	}
+	waited := firsts - c.firstDepths[0]
+	return waited >= fewOccasions && waited > firsts/4
 }
 
 // AlwaysFirst reports whether the class, as good as always, goes before the other's waiting packets.
 func (c *Contest) AlwaysFirst() bool {
-	return c.Tested() && (c.Behind.Occasions <= 1 || c.Behind.Of(c.Met.Packets) <= rareBehind)
+	return c.Tested() && (c.Behind.Occasions <= 1 || c.Behind.Of(c.Met.Packets) <= rareBehind && !c.firstsYield())
 }
 
 // InOrder reports whether the class, as good as always, waits for all the other's earlier packets.

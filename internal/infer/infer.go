@@ -37,6 +37,8 @@ type Options struct {
 	Overhead int
 	// WaitError stands in for the noise where too few packets found the router idle.
 	WaitError float64
+	// Hosted says that the router runs on the measuring host, and shares its stalls.
+	Hosted bool
 	// RandomService says that link times are drawn at random about their mean.
 	RandomService bool
 	// Ring stands in for the FIFO behind the scheduler where no strict priority shows that.
@@ -82,7 +84,7 @@ type Class struct {
 
 // Run infers the router.
 func Run(source Source, options Options) (*Router, error) {
-	r := &Router{Classes: make([]Class, options.Classes), source: source, options: options}
+	r := &Router{Classes: make([]Class, options.Classes), source: remembered(source), options: options}
 	// Each step reads the packets in the light of those before it.
 	for _, step := range []func() error{r.findNoise, r.findLink, r.findScheduler, r.findLimits, r.findPolicers} {
 		if err := step(); err != nil {

@@ -20,7 +20,7 @@ type Limit struct {
 const fewOccasions = 3
 
 // fates counts what became of the packets that found a queue at one level.
-type fates struct{ admitted, dropped Tally }
+type fates struct{ admitted, dropped int }
 
 // hypothesis is the fates of a class's packets by the level of one measure.
 type hypothesis struct {
@@ -35,17 +35,21 @@ func (r *Router) findLimits() error {
 			hypotheses[class] = append(hypotheses[class], hypothesis{measure, map[int]*fates{}})
 		}
 	}
+	peaks := make([]peakWatch, len(r.Classes))
 	err := r.walkArrivals(func(b *backlog, p *Packet, found *occupancy) {
 		if !r.running(b) {
 			return
 		}
-		until := b.drainedAt(p)
+		if !p.Lost && r.waited(p) {
+			peaks[p.Class].add(p.Sent, hypotheses[p.Class][0].level(found, p)+1)
+		}
 		for i := range hypotheses[p.Class] {
-			hypotheses[p.Class][i].add(found, p, until)
+			hypotheses[p.Class][i].add(found, p)
 		}
 	})
 	for class := range hypotheses {
 		r.Classes[class].Limit = bestLimit(hypotheses[class])
+		r.Classes[class].Limit.Held = peaks[class].held()
 	}
 	return err
 }
@@ -70,7 +74,7 @@ func (r *Router) measures(class int) []Measure {
 	return measures
 }
 
-func (h *hypothesis) add(found *occupancy, p *Packet, until float64) {
+func (h *hypothesis) add(found *occupancy, p *Packet) {
 	level := h.level(found, p)
 	at := h.levels[level]
 	if at == nil {
@@ -78,9 +82,9 @@ func (h *hypothesis) add(found *occupancy, p *Packet, until float64) {
 		h.levels[level] = at
 	}
 	if p.Lost {
-		at.dropped.add(p.Sent, until)
+		at.dropped++
 	} else {
-		at.admitted.add(p.Sent, until)
+		at.admitted++
 	}
 }
 
@@ -90,11 +94,6 @@ func bestLimit(hypotheses []hypothesis) Limit {
 	for _, h := range hypotheses[1:] {
 		if limit, misfits := h.limit(); 2*misfits+enoughOccasions < leastMisfits {
 			best, leastMisfits = limit, misfits
-		}
-	}
-	for level, at := range hypotheses[0].levels {
-		if at.admitted.Occasions >= fewOccasions {
-			best.Held = max(best.Held, level+1)
 		}
 	}
 	return best
@@ -110,13 +109,13 @@ func (h *hypothesis) limit() (Limit, int) {
 	levels := slices.Sorted(maps.Keys(h.levels))
 	misfits := 0
 	for _, at := range h.levels {
-		misfits += at.dropped.Packets
+		misfits += at.dropped
 	}
 	// The thresholds from low to high fit equally well. The search starts with no limit at all.
 	least, low, high := misfits, 0, 0
 	for i, level := range slices.Backward(levels) {
 		at := h.levels[level]
-		if misfits += admittedWeight*at.admitted.Packets - at.dropped.Packets; misfits < least && i > 0 {
+		if misfits += admittedWeight*at.admitted - at.dropped; misfits < least && i > 0 {
 			least, low, high = misfits, levels[i-1]+1, level
 		}
 	}

@@ -12,12 +12,16 @@ type Link struct {
 	// rate. Overhead is then that of Options, and Rate is what goes with it.
 	OverheadKnown bool
 	// RateError and PaceError are shares, of Rate and of the time that a packet of
-	// MeanSize takes. OverheadError is in bytes. Each is three standard errors.
+	// MeanSize takes. OverheadError is in bytes. Each is three standard errors,
+	// and the split between rate and overhead also allows for delays that depend on size.
 	RateError, PaceError, OverheadError float64
 	MeanSize                            float64
 	// PaysFirst says that the gap before a packet follows its own size, as with
 	// tbf and Cisco's shapers, and not the size of the one before it.
 	PaysFirst bool
+	// Efficiency is the link time of the backlogged packets over the time that they
+	// took. It is below 1 if the link, or its host, paused now and then.
+	Efficiency float64
 	// Gaps counts the spacings seen between two packets that had both waited.
 	Gaps int
 	// Caps holds the rate in bit/s of each class that is held below the link's, or zero.
@@ -30,95 +34,66 @@ type Link struct {
 // Time returns how long an IP packet of the given size holds the link.
 func (l *Link) Time(size float64) float64 { return (size + l.Overhead) * 8 / l.Rate }
 
-// span is a stretch of consecutive departures from a backlog that never emptied.
-type span struct {
-	time float64
-	// before sums the sizes of the packets that open its gaps, and after those that close them.
-	before, after float64
-	gaps          int
-	// class is that of all its packets, or -1.
-	class int
-}
-
-// spanLengths are tried in turn. Single gaps shrug off stalls best. Longer spans
-// see through coarse timestamps and shapers that release packets in bunches.
-var spanLengths = [...]int{1, 8, 64}
-
-const (
-	// leastSpans is the number that a fit needs.
-	leastSpans = 30
-	// goodPace is the PaceError at which no longer span is tried.
-	goodPace = 0.005
-)
-
 func (r *Router) findLink() error {
-	var spans [len(spanLengths)]sample[span]
-	var open [len(spanLengths)]span
+	var spans spanWatch
+	backlogged := false
 	err := r.walk(watcher{
 		arrive: func(_ *backlog, p *Packet) { r.count(p) },
 		depart: func(b *backlog, p *Packet) {
 			// A packet that had to wait left the bucket empty, so the link alone sets the next gap.
-			if !r.waited(&b.last) || !r.waited(p) || p.Sent > b.last.start()-r.Noise.Spread {
-				clear(open[:])
-				return
+			if backlogged && r.waited(p) {
+				r.Link.Gaps++
+				spans.extend(p)
+			} else {
+				spans.restart(p)
 			}
-			r.Link.Gaps++
-			for i, length := range spanLengths {
-				if open[i].extend(&b.last, p); open[i].gaps == length {
-					spans[i].add(open[i])
-					open[i] = span{}
-				}
-			}
+			backlogged = r.waited(p) && b.holdsOthers(p, p.start()-r.Noise.Spread)
 		},
 	})
-	if err != nil {
+	gaps := spans.samples[0].items
+	single := fitGaps(gaps, r.options)
+	if err != nil || single == nil {
 		return err
 	}
-	var best *linkFit
-	for i := range spans {
-		fit := fitLink(spans[i].items, r.options)
-		if fit != nil && (best == nil || fit.betterThan(best)) {
-			best = fit
-		}
-		if best != nil && best.balanced() && best.PaceError < goodPace {
-			break
-		}
+	best, method := single, single.method
+	// Where packets leave in bunches, an unusual span is no outlier.
+	method.keepAll = method.keepAll || !single.balanced()
+	for i := range spans.samples[1:] {
+		best = best.orLonger(method.fit(spans.samples[1+i].items), r.options.Hosted)
 	}
-	if best != nil {
+	// What is left is no link: a few packets bunched by the hosts, say.
+	const vague = 0.25
+	if best.PaceError < vague {
 		best.Gaps = r.Link.Gaps
 		r.Link = best.Link
-		r.findCaps(spans[0].items, best)
+		if best.misfit > steadyMisfit {
+			// With gaps of several kinds, the mean one is as good an answer as the typical one.
+			r.Link.RateError += math.Abs(1 - best.Efficiency)
+			r.Link.PaceError += math.Abs(1 - best.Efficiency)
+		}
+		r.findCaps(gaps, single)
 	}
 	return nil
 }
 
-func (s *span) extend(from, to *Packet) {
-	if s.gaps == 0 {
-		s.class = from.Class
-	}
-	if s.class != to.Class {
-		s.class = -1
-	}
-	s.gaps++
-	s.time += to.start() - from.start()
-	s.before += float64(from.Size)
-	s.after += float64(to.Size)
-}
-
-// capRatio is how much slower than another a class must run to count as capped.
-const capRatio = 1.2
+const (
+	// capRatio is how much slower than another a class must run to count as capped.
+	capRatio = 1.2
+	// steadyMisfit is the most by which gaps that follow one rate stray from it.
+	steadyMisfit = 0.2
+)
 
 // findCaps looks for classes that a shaper of their own holds back, in which
 // case the link is the one that the fastest class sees.
 func (r *Router) findCaps(gaps []span, overall *linkFit) {
-	if overall.length != 1 || r.options.RandomService {
+	if r.options.RandomService {
 		return
 	}
 	fits := make([]*linkFit, r.options.Classes)
 	var fastest *linkFit
 	for class := range fits {
-		fit := fitLink(those(gaps, func(s span) bool { return s.class == class }), r.options)
-		if fit == nil || fit.PaceError > 4*goodPace {
+		fit := overall.method.fit(those(gaps, func(s span) bool { return s.class == class }))
+		if fit == nil || !fit.balanced() || fit.misfit > steadyMisfit || fit.PaceError > 4*goodPace {
 			continue
 		}
 		if fits[class] = fit; fastest == nil || fit.Rate > fastest.Rate {

@@ -18,6 +18,8 @@ const (
 	// leastSpread allows for a waiting packet's path through a host being a little unlike an idle one's.
 	leastSpread  = 2e-6
 	leastIdleSet = 8
+	// randomStretch is the number of mean link times by which a random one seldom runs over.
+	randomStretch = 3
 )
 
 // waited reports whether the packet's wait is clear of the noise.
@@ -29,7 +31,11 @@ func (r *Router) findNoise() error {
 	r.Link = Link{Rate: r.options.Rate, Overhead: float64(r.options.Overhead)}
 	err := r.walk(watcher{arrive: func(b *backlog, p *Packet) {
 		if !p.Lost && b.packets == 0 && p.Sent > b.last.start() {
-			found.add(idle{p.Sent - b.linkFree, p.Wait})
+			rest := p.Sent - b.linkFree
+			if r.options.RandomService {
+				rest -= randomStretch * r.Link.Time(float64(b.last.Size))
+			}
+			found.add(idle{rest, p.Wait})
 		}
 	}})
 	if err != nil {
@@ -44,7 +50,13 @@ func (r *Router) findNoise() error {
 		return nil
 	}
 	offset := median(rested, func(i idle) float64 { return i.wait })
-	spread := quantile(rested, 0.9, func(i idle) float64 { return math.Abs(i.wait - offset) })
+	deviation := func(i idle) float64 { return math.Abs(i.wait - offset) }
+	if r.options.Hosted {
+		// One host has one clock, so long delays are stalls, which count as pauses of the link.
+		stall := max(2*shortPause, 10*median(rested, deviation))
+		rested = those(rested, func(i idle) bool { return deviation(i) <= stall })
+	}
+	spread := quantile(rested, 0.9, deviation)
 	r.Noise = Noise{Offset: offset, Spread: max(spread, leastSpread), Samples: len(rested)}
 	return nil
 }

@@ -1,6 +1,10 @@
 package infer
 
-import "github.com/qoslab/qoslab/configs"
+import (
+	"slices"
+
+	"github.com/qoslab/qoslab/configs"
+)
 
 // Measure names what a queue limit counts.
 type Measure struct {
@@ -62,4 +66,27 @@ func (r *Router) walkArrivals(visit func(b *backlog, p *Packet, found *occupancy
 		}
 		visit(b, p, &found)
 	}})
+}
+
+// peakWatch finds the length that a queue reached on fewOccasions.
+type peakWatch struct {
+	// peaks holds the greatest lengths of earlier occasions, in rising order.
+	peaks   [fewOccasions]int
+	current int
+	seen    Tally
+}
+
+func (w *peakWatch) add(now float64, length int) {
+	before := w.seen.Occasions
+	if w.seen.add(now, now+longestOccasion); w.seen.Occasions > before {
+		w.held()
+	}
+	w.current = max(w.current, length)
+}
+
+// held ends the present occasion, and returns the length so far.
+func (w *peakWatch) held() int {
+	w.peaks[0], w.current = max(w.peaks[0], w.current), 0
+	slices.Sort(w.peaks[:])
+	return w.peaks[0]
 }

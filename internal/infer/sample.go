@@ -13,11 +13,14 @@ type Tally struct {
 	until              float64
 }
 
+// longestOccasion lets a backlog that never ends count as more than one.
+const longestOccasion = 50e-3
+
 // add counts a packet at the time now, whose occasion lasts to until.
 func (t *Tally) add(now, until float64) {
 	if t.Packets == 0 || now > t.until {
 		t.Occasions++
-		t.until = until
+		t.until = min(until, now+longestOccasion)
 	}
 	t.Packets++
 }
@@ -64,4 +67,37 @@ func median[Item any](items []Item, value func(Item) float64) float64 {
 // those returns the items that keep accepts.
 func those[Item any](items []Item, keep func(Item) bool) []Item {
 	return slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return !keep(item) })
+}
+
+// rememberedPackets, at 56 bytes each, spare a short run the reading of its files for every step.
+const rememberedPackets = 1 << 18
+
+// remembered returns a source that reads from memory after the first time, if the packets are few.
+func remembered(source Source) Source {
+	var kept []Packet
+	tried, whole := false, false
+	return func(visit func(Packet) error) error {
+		switch {
+		case whole:
+			for _, p := range kept {
+				if err := visit(p); err != nil {
+					return err
+				}
+			}
+			return nil
+		case tried:
+			return source(visit)
+		}
+		tried = true
+		err := source(func(p Packet) error {
+			if len(kept) <= rememberedPackets {
+				kept = append(kept, p)
+			}
+			return visit(p)
+		})
+		if whole = err == nil && len(kept) <= rememberedPackets; !whole {
+			kept = nil
+		}
+		return err
+	}
 }

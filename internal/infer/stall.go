@@ -10,8 +10,8 @@ const (
 
 // Sift calls visit with every packet of known fate, and says whether a stall
 // may have lengthened its wait or caused its loss. A sender that falls behind
-// has stalled, and so has a link that pauses if it is hosted on the measuring machine.
-func (r *Router) Sift(hosted bool, visit func(p Packet, disturbed bool)) error {
+// has stalled, and so has a link that pauses if it is Options.Hosted.
+func (r *Router) Sift(visit func(p Packet, disturbed bool)) error {
 	var until float64
 	disturbed := false
 	stall := func(b *backlog, p *Packet, length float64) {
@@ -37,13 +37,13 @@ func (r *Router) Sift(hosted bool, visit func(p Packet, disturbed bool)) error {
 			if !p.Lost {
 				return
 			}
-			if pause := r.pause(b, b.next()); hosted && pause > 0 {
+			if pause := r.pause(b, b.next()); r.options.Hosted && pause > 0 {
 				stall(b, p, pause)
 			}
 			report(p, p.Sent)
 		},
 		depart: func(b *backlog, p *Packet) {
-			if pause := r.pause(b, p); hosted && pause > 0 {
+			if pause := r.pause(b, p); r.options.Hosted && pause > 0 {
 				stall(b, p, pause)
 			}
 			report(p, p.start())
