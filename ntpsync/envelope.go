@@ -107,10 +107,10 @@ func jumpsAtAnEnd(points []knot, line trend) bool {
 // boundByHeights sets the bounds from how far above the line the quickest packet of each part of the run was.
 func (m *Model) boundByHeights(heights []float64) {
 	var scatter, highest float64
-	touching, gap, longestGap := 0, 0, 0
+	occupied, touching, gap, longestGap := 0, 0, 0, 0
 	for _, height := range heights {
 		if !math.IsInf(height, 1) {
-			highest = max(highest, height)
+			highest, occupied = max(highest, height), occupied+1
 		}
 		if gap++; height <= touchTolerance {
 			scatter, touching, gap = max(scatter, height), touching+1, 0
@@ -120,10 +120,11 @@ func (m *Model) boundByHeights(heights []float64) {
 	span := float64(m.To - m.From)
 	variation := 2*(scatter+stampError) + wanderMargin*leastWander*span*float64(longestGap+1)/envelopeParts
 	// Between two parts that touch, a part that does not has queued. At an end it may as well have stepped.
-	if touching < envelopeParts*3/4 || max(heights[0], heights[envelopeParts-1]) > touchTolerance {
+	// A part without packets, as before the last probes, is no sign of either.
+	if 4*touching < 3*occupied || max(heights[0], heights[envelopeParts-1]) > touchTolerance {
 		variation += 2 * highest
 		m.Notes = append(m.Notes, fmt.Sprintf("The delays came down to their lower envelope in only %d of %d parts of the run. "+
-			"In the others a standing queue cannot be told from a change of the clocks; use NTP to be sure.", touching, envelopeParts))
+			"In the others a standing queue cannot be told from a change of the clocks; use NTP to be sure.", touching, occupied))
 	}
 	m.VariationBound = bound(variation)
 	m.DriftErrorPPM = variation / span / ppm

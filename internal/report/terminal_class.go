@@ -124,9 +124,13 @@ func terminalModels(result *analyze.Result) string {
 		lines += present.Wrap("  ", fmt.Sprintf("The range holds nine in ten of %s simulated runs of this scenario and length. A model gives the long-run mean, so judge the router by the replay.",
 			present.Count(simulation.Runs)))
 	} else if simulation.Skipped != "" {
-		lines += present.Wrap("  ", "No simulated range: "+simulation.Skipped+".")
+		missing := "No simulated range: "
+		if len(result.Models) == 0 && len(result.Runs) > 1 {
+			missing = "No model or simulated range: "
+		}
+		lines += present.Wrap("  ", missing+simulation.Skipped+".")
 	}
-	if len(result.Models) == 0 {
+	if len(result.Models) == 0 && len(result.Runs) == 1 {
 		lines += present.Wrap("  ", "No queueing model describes this traffic.")
 	}
 	for _, model := range result.Models {

@@ -107,3 +107,14 @@ func TestUncorrectedDriftIsInTheWaitError(t *testing.T) {
 		t.Errorf("the mean wait is off by %v, and the stated error is %v", bias, timeline.WaitError)
 	}
 }
+
+func TestPausesInTheTrafficAreNoStandingQueue(t *testing.T) {
+	// Nothing arrives in the middle two of the three seconds.
+	timeline := open(t, runtest.Write(t, runtest.Run{
+		Scenario: scenario(t), ClockMode: rundir.ClockEnvelope,
+		Tamper: func(p *runtest.Packet) { p.Lost = time.Duration(p.Sent-runtest.TrafficStart-1.5e9).Abs() < time.Second },
+	}))
+	if warnings := timeline.Runs[0].Clock.Warnings; len(warnings) > 0 {
+		t.Errorf("got the warnings %q", warnings)
+	}
+}
