@@ -74,7 +74,7 @@ func oddsList(target *[]float64) value { return list[float64]{target, maxPerSlot
 
 func (s *Scenario) jointTable() value {
 	count := func(target *int) value { return whole(target, units.ParseNumber, 0, maxPerSlot).keepZero() }
-	return list[Outcome]{&s.Joint, maxTableRows, func(o *Outcome) value {
+	return list[Outcome]{&s.Joint, maxJointRows, func(o *Outcome) value {
 		return section{
 			{name: "counts", presence: required, value: list[int]{&o.Counts, MaxClasses, count}, help: "a count for each class, in their order"},
 			{name: "weight", presence: required, value: odds(&o.Weight), help: "the row's relative odds"},

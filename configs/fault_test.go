@@ -40,6 +40,7 @@ func TestFaultsNameFileLineAndCause(t *testing.T) {
 		{"5001", "70000", ":13: data.port: must be from 1 to 65535, not 70000"},
 		{"data", "voice", `:12: voice.name: two classes are called "voice"`},
 		{"data", `"a\nb"`, ":12: classes.1.name: \"a\\nb\" has a control character"},
+		{"data", "\xe4\xe0\xed\xed\xfb\xe5", ":12: the text is in a code page"},
 		{"986", "1501", ":14: data.size: 1501 bytes is above the MTU of 1500"},
 		{"986", "43", ":14: data.size: 43 bytes is below the minimum of 44"},
 		{"986", "{dist: exponential, mean: 986}", ":14: data.size: the model trains needs one fixed size"},
@@ -90,6 +91,7 @@ func TestInputPastTheLimitsIsRefused(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		bomb:                           "counting what aliases repeat",
+		strings.Repeat("a:\n", 50_000): "more than 12000 lines",
 		"a: &a [*a]":                   "counting what aliases repeat",
 		strings.Repeat("[", 50_000):    "nested more than 32 deep",
 		strings.Repeat("- ", 50_000):   "nested more than 32 deep",

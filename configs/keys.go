@@ -19,6 +19,7 @@ const (
 	maxNameLength = 100
 	maxLength     = 1e9 // slots
 	maxPerSlot    = 1000
+	maxJointRows  = 1000
 	maxTableRows  = 10_000
 	maxSessions   = 1e7 // live at once, on average
 	maxTrains     = 1e4 // likewise; each one fills the link by itself

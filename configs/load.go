@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -9,12 +10,13 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/qoslab/qoslab/internal/textfile"
 	"github.com/qoslab/qoslab/internal/units"
 )
 
-const maxFileBytes = 1 << 20
+const maxFileBytes = 512 << 10
 
 // Load reads a scenario file or, if no file has that name, a preset. It also
 // checks that the traces exist. An error names the file, the line and the cause.
@@ -57,7 +59,10 @@ func Parse(name string, text []byte) (*Scenario, error) {
 
 func parse(name string, text []byte, lastCheck func(*Scenario) error) (*Scenario, error) {
 	if len(text) > maxFileBytes {
-		return nil, fmt.Errorf("%s is larger than 1 MiB, the limit for a scenario", name)
+		return nil, fmt.Errorf("%s is larger than 512 KiB, the limit for a scenario", name)
+	}
+	if line := foreignLine(text); line > 0 {
+		return nil, fmt.Errorf("%s:%d: the text is in a code page that cannot be recognized: save the file as UTF-8", name, line)
 	}
 	var first error
 	for _, reading := range readings(string(textfile.Decode(text))) {
@@ -72,16 +77,41 @@ func parse(name string, text []byte, lastCheck func(*Scenario) error) (*Scenario
 	return nil, first
 }
 
-var indentation = regexp.MustCompile(`(?m)^[ \t\x{a0}]*(- *\t[ \t]*)?`)
+// foreignLine returns the first line with a value in a legacy code page that is
+// not Western, which cannot be told from the others of its kind, or else zero.
+func foreignLine(text []byte) int {
+	if bytes.IndexByte(text, 0) >= 0 {
+		return 0 // UTF-16
+	}
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		line, _, _ = bytes.Cut(line, []byte("#"))
+		run := 0
+		for _, b := range line {
+			// Western words seldom have four accented letters in a row.
+			if run++; b < utf8.RuneSelf {
+				run = 0
+			} else if run == 4 && !utf8.Valid(line) {
+				return i + 1
+			}
+		}
+	}
+	return 0
+}
 
-// readings mends the indentation that YAML forbids and editors or web pages
-// produce. A tab's width is unknown, so there is a reading for each usual one.
+var (
+	indentation = regexp.MustCompile(`(?m)^[ \t]*(- *\t[ \t]*)?`)
+	codeFence   = regexp.MustCompile("(?m)^```\\w*$")
+)
+
+// readings mends what YAML forbids and editors or web pages produce. A tab's
+// width is unknown, so there is a reading for each usual one.
 func readings(text string) []string {
+	text = codeFence.ReplaceAllString(strings.ReplaceAll(text, "\u00a0", " "), "")
 	var all []string
 	for _, tabWidth := range []int{2, 4, 8} {
 		reading := indentation.ReplaceAllStringFunc(text, func(indent string) string {
 			var spaced []byte
-			for _, r := range strings.ReplaceAll(indent, "\u00a0", " ") {
+			for _, r := range indent {
 				if r != '\t' {
 					spaced = append(spaced, byte(r))
 					continue

@@ -113,7 +113,7 @@ func TestOtherWaysToWriteAScenarioReadTheSame(t *testing.T) {
 		"legacy":         replace("é", "\xe9"),
 		"tabs of 2":      replace("  ", "\t"),
 		"tabs of 4":      replace("    ", "\t"),
-		"from the web":   replace("  ", "\u00a0\u00a0"),
+		"from the web":   "```yaml\n" + replace(" ", "\u00a0") + "```\n",
 		"document marks": "%YAML 1.2\n---\n" + plain + "...\n",
 		"capitals":       replace("packet_rate", "Packet-Rate", "poisson", "Poisson"),
 		"units":          replace("20Mbit", "'20 Mbit/s'", "200", "200 B", "500", "0.5 kpps"),

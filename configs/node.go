@@ -16,6 +16,8 @@ import (
 const (
 	maxNodes = 100_000 // after aliases are expanded
 	maxDepth = 32
+	// maxEntries counts lines and commas.
+	maxEntries = 12_000
 )
 
 type shape int
@@ -54,7 +56,7 @@ func spelling(word string) string {
 
 func parseYAML(text string) (*node, error) {
 	tokens := lexer.Tokenize(text)
-	if err := checkNesting(tokens); err != nil {
+	if err := checkBulk(tokens); err != nil {
 		return nil, err
 	}
 	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
@@ -79,9 +81,9 @@ func parseYAML(text string) (*node, error) {
 	return root, nil
 }
 
-// checkNesting runs before the parser, whose cost grows with the square of the depth.
-func checkNesting(tokens token.Tokens) error {
-	brackets, dashes := 0, 0
+// checkBulk runs before the parser, whose cost grows with the square of both depth and length.
+func checkBulk(tokens token.Tokens) error {
+	brackets, dashes, entries := 0, 0, 0
 	for i, t := range tokens {
 		switch t.Type {
 		case token.SequenceStartType, token.MappingStartType:
@@ -90,9 +92,14 @@ func checkNesting(tokens token.Tokens) error {
 			brackets--
 		case token.SequenceEntryType, token.MappingKeyType:
 			dashes++
+		case token.CollectEntryType:
+			entries++
 		}
 		if i > 0 && t.Position.Line != tokens[i-1].Position.Line {
-			dashes = 0
+			dashes, entries = 0, entries+1
+		}
+		if entries > maxEntries {
+			return faultAt(t.Position.Line, "more than %d lines and entries", maxEntries)
 		}
 		if brackets+dashes > maxDepth {
 			return faultAt(t.Position.Line, "nested more than %d deep", maxDepth)

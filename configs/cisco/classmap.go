@@ -1,6 +1,7 @@
 package cisco
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
@@ -12,6 +13,8 @@ const (
 	// maxConditions bounds the work that nested class maps and long access lists can ask for.
 	maxConditions = 5000
 )
+
+var errTooManyConditions = fmt.Errorf("it has more than %d classes and conditions, or a class map contains itself", maxConditions)
 
 func (im *importer) classMap(name string, at statement) device.Match {
 	classMap := im.classMaps.byName[name]

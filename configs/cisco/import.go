@@ -54,7 +54,7 @@ func Import(text []byte, options ImportOptions) (scenario *configs.Scenario, not
 		return nil, nil, err
 	}
 	if im.conditions > maxConditions {
-		return nil, nil, fmt.Errorf("its classes have more than %d conditions, or a class map contains itself", maxConditions)
+		return nil, nil, errTooManyConditions
 	}
 	im.noteRate()
 	im.noteUnused()

@@ -117,6 +117,7 @@ func TestImportSaysWhatItNeeds(t *testing.T) {
 		{"interface Gi0/1\n service-policy output GONE", "", "GONE, which line 2 attaches, is not in the text"},
 		{"class-map A\n match class-map A\n match class-map A\npolicy-map P\n class A\n  priority", "", "contains itself"},
 		{"interface Gi0/1\n service-policy output P\npolicy-map P\n class class-default\n  service-policy P", "", "its own child"},
+		{"policy-map P\n" + strings.Repeat(" class A\n  bandwidth 8\n", 6000), "", "more than 5000 classes"},
 		{"\x7fELF\x00\x00\x01", "", "binary data"},
 		{strings.Repeat("!\n", 3<<20), "", "larger than 4 MiB"},
 	} {

@@ -33,6 +33,9 @@ func (im *importer) importPolicy(name string, at statement) error {
 			return fmt.Errorf("the policy map %s, which line %d attaches, is not in the text or is its own child", name, at.line)
 		}
 		classes := im.policyClasses(policy)
+		if im.conditions += 1 + len(classes); im.conditions > maxConditions {
+			return errTooManyConditions
+		}
 		link := slices.IndexFunc(classes, func(c *policyClass) bool {
 			shapes := c.shape != amount{}
 			return c.child != "" && (shapes || len(classes) == 1) || shapes && len(classes) == 1

@@ -15,6 +15,9 @@ func (im *importer) importPriorityList(name string, at statement) error {
 	if list == nil {
 		return fmt.Errorf("priority-list %s, which line %d attaches, is not in the text", name, at.line)
 	}
+	if im.conditions += len(list.body); im.conditions > maxConditions {
+		return errTooManyConditions
+	}
 	list.used = true
 	var queues [len(legacyQueues)]*device.Queue
 	for i, name := range legacyQueues {

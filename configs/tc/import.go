@@ -23,8 +23,6 @@ type ImportOptions struct {
 const (
 	// defaultQueueLength is a device's usual txqueuelen, which a queue without a limit of its own has.
 	defaultQueueLength = 1000
-	// tc rounds a bucket down to whole microseconds.
-	burstRounding = 1e-6
 )
 
 var (
@@ -142,7 +140,7 @@ func (im *importer) shape(shaper *object, rate float64, burst int) {
 			return
 		}
 	}
-	if burst <= 1 || float64(burst)*8/rate <= plainBurstTime+burstRounding {
+	if burst <= plainBurst(rate) {
 		burst = 0
 	}
 	im.router.Rate, im.router.Burst, im.shaped = rate, burst, true

@@ -107,13 +107,15 @@ func (r renderer) link(defaultClass int) {
 	if extra := router.Overhead - configs.DefaultOverhead; extra != 0 {
 		sizeTable = fmt.Sprintf("stab overhead %d linklayer ethernet ", extra)
 	}
-	// A burst of 0 would mean tc's default of 1600 bytes.
-	burst := cmp.Or(router.Burst, max(1, int(math.Round(router.Rate/8*plainBurstTime))))
+	burst := cmp.Or(router.Burst, plainBurst(router.Rate))
 	r.Line("")
 	r.Comment("The link. Without a default class, unmatched traffic would pass first and unshaped.")
 	r.add("qdisc", "root handle 1: %shtb default %x", sizeTable, defaultClass)
 	r.add("class", "parent 1: classid 1:1 htb rate %s burst %d cburst %d quantum %d", wholeRate(router.Rate), burst, burst, baseQuantum)
 }
+
+// plainBurst is never 0, which to tc means its default of 1600 bytes.
+func plainBurst(rate float64) int { return max(1, int(math.Round(rate/8*plainBurstTime))) }
 
 func wholeRate(rate float64) string { return units.FormatRate(math.Round(rate)) }
 

@@ -12,8 +12,10 @@ import (
 	"github.com/qoslab/qoslab/internal/textfile"
 )
 
-// MaxBytes is the largest configuration that is read.
-const MaxBytes = 4 << 20
+const (
+	maxBytes = 4 << 20
+	maxLines = 100_000
+)
 
 // terminalNoise is what a pager and a terminal leave in a session's log: the
 // prompt for more with the backspaces that rub it out, and escape sequences.
@@ -21,10 +23,13 @@ var terminalNoise = regexp.MustCompile(` ?<?--+ ?More ?--+>? ?(\x08+ +\x08+|\x08
 
 // Clean decodes pasted terminal text, and keeps its line numbers.
 func Clean(text []byte) (string, error) {
-	if len(text) > MaxBytes {
+	if len(text) > maxBytes {
 		return "", errors.New("it is larger than 4 MiB, the limit for a configuration")
 	}
 	text = textfile.Decode(text)
+	if bytes.Count(text, []byte("\n")) > maxLines {
+		return "", fmt.Errorf("it has more than %d lines, the limit for a configuration", maxLines)
+	}
 	// Telnet sends a NUL after a bare carriage return.
 	text = bytes.ReplaceAll(text, []byte("\n\x00"), []byte("\n"))
 	if bytes.IndexByte(text, 0) >= 0 {
