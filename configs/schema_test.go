@@ -65,12 +65,30 @@ func keyNames(s *schema) []string {
 	return names
 }
 
-func TestEveryKeyIsInTheFixture(t *testing.T) {
+func TestEveryKeyIsInTheFixtureAndTheManual(t *testing.T) {
 	fixture, _ := os.ReadFile("testdata/version1.yaml")
+	manual, _ := os.ReadFile("../docs/scenarios.md")
 	for _, name := range keyNames(new(Scenario).keys().schema()) {
 		// wait is another name for the bound on the mean.
 		if !bytes.Contains(fixture, []byte(name+":")) && name != "wait" {
 			t.Errorf("the fixture lacks %s", name)
 		}
+		if !bytes.Contains(manual, []byte(name+":")) && !bytes.Contains(manual, []byte("`"+name+"`")) {
+			t.Errorf("the manual lacks %s", name)
+		}
+	}
+}
+
+func TestTheManualsScenariosLoad(t *testing.T) {
+	manual, _ := os.ReadFile("../docs/scenarios.md")
+	blocks := strings.Split(string(manual), "```yaml")[1:]
+	for _, block := range blocks {
+		text, _, _ := strings.Cut(block, "```")
+		if _, err := Parse("manual.yaml", []byte(text)); err != nil {
+			t.Error(err)
+		}
+	}
+	if len(blocks) == 0 {
+		t.Error("the manual has no scenario")
 	}
 }
