@@ -17,6 +17,7 @@ func newSweepCommand() *cobra.Command {
 	var (
 		options       study.SweepOptions
 		vary          []string
+		plot          report.SweepPlot
 		asJSON, asCSV bool
 	)
 	cmd := &cobra.Command{
@@ -32,6 +33,7 @@ step (0.1..0.9:0.1, 10..50Mbit:10) or a range with a factor (1..64:x2). Several
 command.`,
 		Example: `  qoslab sweep poisson --vary load=0.1..0.9:0.1 --vary scheduler=priority,fifo
   qoslab sweep --vary queue_limit=2..32:x2 --csv > limits.csv
+  qoslab sweep carballo --vary pushout=0..1:0.1 --plot pushout.pdf
 
   # Table 1 of Iftikhar et al.: model, simulation and testbed
   qoslab sweep iftikhar --vary hurst=0.55,0.75,0.9 --live`,
@@ -45,6 +47,8 @@ command.`,
 	flags.BoolVar(&options.NoModels, "no-models", false, "leave out the models")
 	flags.BoolVar(&options.NoSimulation, "no-simulation", false, "leave out the simulation")
 	flags.BoolVar(&asCSV, "csv", false, "print the result as CSV")
+	flags.StringVar(&plot.Path, "plot", "", "draw the curves in an svg, png, pdf or html `FILE`")
+	flags.StringSliceVar(&plot.Panels, "panels", nil, "plot only these `NAMES`: wait, loss, p99, tail")
 	addJSONFlag(cmd, &asJSON)
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	cmd.MarkFlagsMutuallyExclusive("model", "no-models")
@@ -64,6 +68,9 @@ command.`,
 		}
 		bar := newShareBar("sweeping")
 		options.Simulate, options.Progress = *simulateOptions, bar.set
+		if err := plot.Prepare(&options); err != nil {
+			return err
+		}
 		options.Notify = func(sentence string) {
 			bar.clear()
 			fmt.Fprint(cmd.ErrOrStderr(), present.Wrap("", sentence))
@@ -77,7 +84,7 @@ command.`,
 		if asCSV {
 			text = report.SweepCSV
 		}
-		return errors.Join(err, printResult(cmd, asJSON, result, text))
+		return errors.Join(err, printResult(cmd, asJSON, result, text), plot.Write(result))
 	}
 	return cmd
 }

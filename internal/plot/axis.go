@@ -128,10 +128,10 @@ func (a Axis) linearScale(low, high float64) scale {
 		low, high = low-size/10, high+size/10
 	}
 	step := RoundStep((high - low) / mostSteps)
-	// An end that only just passes a tick, as noise below zero does, is not worth a further step.
+	// Noise below zero is not worth a whole further step.
 	const overhang = 0.25
 	if !a.Tight {
-		low, high = min(low, step*math.Floor(low/step+overhang)), max(high, step*math.Ceil(high/step-overhang))
+		low, high = min(low, step*math.Floor(low/step+overhang)), max(high, step*math.Ceil(high/step-slack))
 	}
 	unit := a.Unit.multipleFor(max(-low, high))
 	s := scale{low: low, high: high, label: a.Label}

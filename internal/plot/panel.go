@@ -18,7 +18,7 @@ const (
 	// pixel is what a style's CSS pixel becomes on paper.
 	pixel = vg.Length(0.62)
 
-	leftMargin, rightMargin = vg.Length(47), vg.Length(15)
+	leftMargin, rightMargin = vg.Length(48), vg.Length(15)
 	topMargin, bottomMargin = vg.Length(21), vg.Length(29)
 	swatchWidth             = vg.Length(18)
 )
@@ -92,7 +92,9 @@ func (p *panel) drawAxes(frame draw.Canvas) {
 		frame.StrokeLine2(grid, x, frame.Min.Y, x, frame.Max.Y)
 		p.pen.write(frame, t.label, textSize, vg.Point{X: x, Y: frame.Min.Y - lineHeight}, 0.5)
 	}
+	var widest vg.Length
 	for _, t := range p.y.ticks {
+		widest = max(widest, p.pen.width(t.label, textSize))
 		y := frame.Y(t.at)
 		frame.StrokeLine2(grid, frame.Min.X, y, frame.Max.X, y)
 		p.pen.write(frame, t.label, textSize, vg.Point{X: frame.Min.X - 3, Y: y - capMiddle}, 1)
@@ -104,7 +106,7 @@ func (p *panel) drawAxes(frame draw.Canvas) {
 
 	frame.Push()
 	defer frame.Pop()
-	frame.Translate(vg.Point{X: frame.Min.X - leftMargin + 10, Y: frame.Center().Y})
+	frame.Translate(vg.Point{X: frame.Min.X - min(widest+10, leftMargin-textSize), Y: frame.Center().Y})
 	frame.Rotate(math.Pi / 2)
 	p.pen.write(frame, p.pen.fitted(p.y.label, textSize, frameHeight+2*topMargin), textSize, vg.Point{}, 0.5)
 }
