@@ -90,7 +90,7 @@ func serviceOf(scenario *configs.Scenario, class int) (poisson.Service, error) {
 	success, mostTries := 1.0, 1.0
 	if router.Service == configs.ServiceGeometric && router.ServiceProb < 1 {
 		success = router.ServiceProb
-		mostTries = math.Ceil(math.Log(1e-14) / math.Log1p(-success))
+		mostTries = math.Ceil(math.Log(1e-12) / math.Log1p(-success))
 	}
 	if mostTries*float64(len(sizes)) > 2e6 {
 		return poisson.Service{}, errors.New("so many sizes and tries make too many service times; simulate it instead")

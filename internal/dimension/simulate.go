@@ -77,13 +77,18 @@ func simulate(ctx context.Context, scenario *configs.Scenario, bounds []Bound) (
 		r.barrier = "the link is overloaded, and a queue grows without end"
 		return r, nil
 	}
+	// A link that accepts more than it can send has a backlog that is still growing.
+	var accepted float64
+	for _, class := range result.Classes {
+		accepted += class.CarriedLoad
+	}
 	for _, class := range result.Classes {
 		switch {
 		case class.Offered == 0:
 			r.doubt = class.Name + " sends no packet in a run"
 		case class.Reason != "":
 			r.barrier = fmt.Sprintf("%s has no mean wait (%s)", class.Name, class.Reason)
-		case class.Drifting && overloaded(scenario):
+		case class.Drifting && accepted > 1.001:
 			r.doubt = fmt.Sprintf("in overload, %s's queue is still filling when a run ends; raise --duration", class.Name)
 		}
 	}

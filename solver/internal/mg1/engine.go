@@ -78,7 +78,7 @@ func (e *engine) solve(regime Regime) ([]answer, error) {
 	// A rare regime needs few digits. A light load needs more, as waits go with its square.
 	negligible := min(1e-7, 1e-18/regime.Weight)
 	for class, service := range e.Services {
-		if sum(rates)*slices.Max(service.times) > maxArrivals {
+		if service.tooLongFor(sum(rates)) {
 			return nil, errLongPacket
 		}
 		if rates[class] > 0 {

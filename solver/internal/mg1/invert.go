@@ -126,6 +126,21 @@ func (d *distribution) firstBelow(share float64) float64 {
 	return (low + high) / 2
 }
 
+// quantiles returns the wait for each share. Those on one cliff are kept in order, which their precision alone would not do.
+func (d *distribution) quantiles(shares []float64) (quantiles []Quantile) {
+	for _, share := range shares {
+		quantiles = append(quantiles, Quantile{share, d.waitExceededBy(1 - share)})
+	}
+	for i, quantile := range quantiles {
+		for _, higher := range quantiles {
+			if higher.Share > quantile.Share {
+				quantiles[i].Wait = min(quantiles[i].Wait, higher.Wait)
+			}
+		}
+	}
+	return quantiles
+}
+
 // tail returns points for a plot, from no wait to the wait that one packet in a million exceeds.
 func (d *distribution) tail() []TailPoint {
 	const points, rarest = 96, 1e-6

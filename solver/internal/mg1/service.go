@@ -20,9 +20,6 @@ type Service struct {
 	invalid     error
 }
 
-// maxTimes bounds the cost of a transform, which is a sum over the times.
-const maxTimes = 32
-
 // NewService returns the mix of the given times, each fixed or the mean of an exponential time.
 // A fault in the input is reported when a queue with this service is solved.
 func NewService(times, weights []float64, exponential bool) Service {
@@ -45,40 +42,9 @@ func NewService(times, weights []float64, exponential bool) Service {
 	}
 	floats.Scale(1/floats.Sum(service.shares), service.shares)
 	if len(service.times) > maxTimes {
-		service.condense()
+		service.times, service.shares = condense(service.times, service.shares)
 	}
 	return service
-}
-
-// condense cuts the range of the times into bands, and replaces each band by
-// the two times that have its first three moments.
-func (s *Service) condense() {
-	const bands = maxTimes / 2
-	var times, shares [bands][]float64
-	low, high := math.Sqrt(slices.Min(s.times)), math.Sqrt(slices.Max(s.times))
-	for i, time := range s.times {
-		band := 0
-		if high > low {
-			band = min(bands-1, int(bands*(math.Sqrt(time)-low)/(high-low)))
-		}
-		times[band], shares[band] = append(times[band], time), append(shares[band], s.shares[i])
-	}
-	s.times, s.shares = nil, nil
-	for band, times := range times {
-		if len(times) == 0 {
-			continue
-		}
-		share, mean := floats.Sum(shares[band]), stat.Mean(times, shares[band])
-		variance := stat.MomentAbout(2, times, mean, shares[band])
-		if variance < 1e-20*mean*mean {
-			s.times, s.shares = append(s.times, mean), append(s.shares, share)
-			continue
-		}
-		shift := stat.MomentAbout(3, times, mean, shares[band]) / variance / 2
-		reach := math.Sqrt(shift*shift + variance)
-		s.times = append(s.times, mean+shift-reach, mean+shift+reach)
-		s.shares = append(s.shares, share*(reach+shift)/(2*reach), share*(reach-shift)/(2*reach))
-	}
 }
 
 func (s Service) mean() float64 { return floats.Dot(s.times, s.shares) }
@@ -111,9 +77,14 @@ func (s Service) complement(at complex128) (value, slope complex128) {
 }
 
 // maxArrivals bounds the mean arrivals during one packet's time, so that the chance of none is a normal float.
+// A rare long packet may have twice as many.
 const maxArrivals = 300
 
 var errLongPacket = fmt.Errorf("more than %d packets arrive while one is sent, which is past the model's limit", maxArrivals)
+
+func (s Service) tooLongFor(rate float64) bool {
+	return rate*s.mean() > maxArrivals || rate*slices.Max(s.times) > 2*maxArrivals
+}
 
 // arrivalsIn returns, for the i-th time, the chances that 0, 1, 2... Poisson arrivals fall in it,
 // weighted by that time's share. The list ends where the rest is negligible.

@@ -4,13 +4,18 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/qoslab/qoslab/internal/present"
 )
 
-// The terms that each Fourier series starts with, for one regime and for many.
+// The terms that each Fourier series starts with, where a transform is cheap and where it is not.
 const (
 	fineTerms   = 1024
 	coarseTerms = 256
 )
+
+// longestInvertible is the typical wait, in packet times, past which a transform has lost too many digits.
+const longestInvertible = 1e8
 
 // Solution is a queue's long-run behaviour over one or more regimes.
 type Solution struct {
@@ -50,9 +55,7 @@ func (s *Solution) Result(options Options) (Result, error) {
 	for class := range s.engine.Services {
 		outcome, waits := s.means(class)
 		if waits != nil {
-			for _, share := range options.Quantiles {
-				outcome.Quantiles = append(outcome.Quantiles, Quantile{share, waits.waitExceededBy(1 - share)})
-			}
+			outcome.Quantiles = waits.quantiles(options.Quantiles)
 			if options.Tail {
 				outcome.Tail = waits.tail()
 			}
@@ -120,8 +123,11 @@ func (s *Solution) means(class int) (Outcome, *distribution) {
 			return total
 		},
 	}
-	if len(s.regimes) > 1 {
+	if len(s.regimes) > 1 || len(s.engine.Services) > 2 {
 		waits.terms = coarseTerms
+	}
+	if waits.typical > longestInvertible*s.engine.Services[0].mean() {
+		return outcome, nil
 	}
 	return outcome, waits
 }
@@ -151,8 +157,8 @@ func (s *Solution) whyUnstable(class int, share float64) string {
 	case s.engine.limits[class] != unlimited:
 		return "the link is overloaded, and queue limits can be solved for two classes only; simulate it instead"
 	case len(s.regimes) > 1:
-		return fmt.Sprintf("%.2g%% of its packets arrive while the link is overloaded, "+
-			"and its queue has no limit, so the model has no steady state", 100*share)
+		return fmt.Sprintf("%s of the packets arrive while the link is overloaded, "+
+			"and the queue has no limit, so the model has no steady state", present.Percent(share))
 	}
 	return "the link is overloaded and the queue has no limit, so it grows without end"
 }
