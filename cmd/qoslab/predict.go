@@ -28,7 +28,7 @@ them. Where no model fits, use 'qoslab simulate'.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	scenarioFlags := addSetFlag(cmd)
-	cmd.Flags().StringSliceVar(&options.Models, "model", nil, "only these `models`; see 'qoslab solve --help'")
+	cmd.Flags().StringSliceVar(&options.Models, "model", nil, "only these `MODELS`; see 'qoslab solve --help'")
 	addQuantileFlag(cmd, &options.Quantiles)
 	cmd.Flags().BoolVar(&tail, "tail", false, "add the wait's distribution to the JSON")
 	addPatientFlag(cmd, &options.Patient)

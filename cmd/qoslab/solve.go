@@ -2,8 +2,10 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // solveCommands holds a constructor from each model's file.
@@ -30,6 +32,12 @@ To have the models picked for a scenario, use 'qoslab predict'.`,
 		model := newCommand()
 		model.Args = cobra.NoArgs
 		model.Flags().SortFlags = false
+		// The help shows a list's default as it is typed, and an empty one not at all.
+		model.Flags().VisitAll(func(flag *pflag.Flag) {
+			if list, ok := strings.CutPrefix(flag.DefValue, "["); ok && flag.Value.Type() == "float64Slice" {
+				flag.DefValue = strings.TrimSuffix(list, "]")
+			}
+		})
 		cmd.AddCommand(model)
 	}
 	return cmd

@@ -29,10 +29,10 @@ type sessionFlags struct {
 }
 
 func (f *sessionFlags) add(cmd *cobra.Command) {
-	cmd.Flags().Float64SliceVar(&f.hurst, "hurst", nil, "Hurst `parameters`, between 0.5 and 1")
-	cmd.Flags().Float64SliceVar(&f.sessionRate, "session-rate", nil, "session `starts` per second")
-	cmd.Flags().Float64SliceVar(&f.packetRate, "packet-rate", nil, "`packets` per second in one session")
-	cmd.Flags().StringSliceVar(&f.minSessionTexts, "min-session", []string{"1s"}, "`time` of the shortest session")
+	cmd.Flags().Float64SliceVar(&f.hurst, "hurst", nil, "the Hurst parameter `H`, between 0.5 and 1")
+	cmd.Flags().Float64SliceVar(&f.sessionRate, "session-rate", nil, "the `RATE` of session starts per second")
+	cmd.Flags().Float64SliceVar(&f.packetRate, "packet-rate", nil, "one session's `RATE` in packets per second")
+	cmd.Flags().StringSliceVar(&f.minSessionTexts, "min-session", []string{"1s"}, "the shortest session's `TIME`")
 	requireFlags(cmd, "hurst", "session-rate", "packet-rate")
 }
 
@@ -65,11 +65,11 @@ type linkFlags struct {
 
 func (f *linkFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Float64SliceVar(&f.serviceRate, "service-rate", nil, "`packets` per second that the link can send")
-	flags.StringSliceVar(&f.service, "service", []string{"exponential"}, "packet `times`: exponential or fixed")
-	flags.IntSliceVar(&f.queueLimit, "queue-limit", []int{0}, "`packets` that may wait; 0 is no limit")
-	flags.StringVar(&f.scheduler, "scheduler", "priority", "priority or fifo")
-	flags.IntVar(&f.buffer, "buffer", 0, "the FIFO's limit, if not the sum of --queue-limit")
+	flags.Float64SliceVar(&f.serviceRate, "service-rate", nil, "the link's `RATE` in packets per second")
+	flags.StringSliceVar(&f.service, "service", []string{"exponential"}, "`KIND`: exponential or fixed")
+	flags.IntSliceVar(&f.queueLimit, "queue-limit", []int{0}, "`N` packets may wait; 0 is no limit")
+	flags.StringVar(&f.scheduler, "scheduler", "priority", "`NAME`: priority or fifo")
+	flags.IntVar(&f.buffer, "buffer", 0, "the FIFO's limit `N`, if not the classes' sum")
 	addQuantileFlag(cmd, &f.options.Quantiles)
 	flags.BoolVar(&f.options.Tail, "tail", false, "add the wait's distribution to the JSON")
 	addPatientFlag(cmd, &f.options.Patient)
@@ -77,7 +77,7 @@ func (f *linkFlags) add(cmd *cobra.Command) {
 }
 
 func addQuantileFlag(cmd *cobra.Command, shares *[]float64) {
-	cmd.Flags().Float64SliceVar(shares, "quantile", []float64{0.5, 0.9, 0.99, 0.999}, "`shares` to find waits for")
+	cmd.Flags().Float64SliceVar(shares, "quantile", []float64{0.5, 0.9, 0.99, 0.999}, "`SHARES` of the packets")
 	cmd.Flags().Lookup("quantile").DefValue = "0.5,0.9,0.99,0.999"
 }
 

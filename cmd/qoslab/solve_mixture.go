@@ -19,8 +19,8 @@ func newSolveMixtureCommand() *cobra.Command {
 		Use:   "mixture",
 		Short: "Self-similar sessions, as a mix of Poisson queues",
 		Long: `Mean wait, loss and quantiles of the wait for self-similar session traffic. It
-solves the Poisson queue for each number of live sessions and averages them, which
-is close to the truth while sessions last much longer than the queue's memory.
+solves the Poisson queue for each number of live sessions and averages them.
+That is close to the truth while sessions are much longer than a queue's memory.
 
 A session rate of 0 makes a class plain Poisson traffic at its packet rate.`,
 		Example: `  qoslab solve mixture --hurst 0.75 --session-rate 8,50 --packet-rate 50,8 \

@@ -18,9 +18,9 @@ func newSolvePoissonCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "poisson",
 		Short: "Poisson traffic under priority or FIFO, with or without limits",
-		Long: `Exact mean wait, loss and quantiles of the wait for Poisson traffic. Queue limits
-are solved for FIFO and for two priority classes. For three to eight, Cobham's
-formula leaves them out, and the result says if that matters.`,
+		Long: `Exact mean wait, loss and quantiles of the wait for Poisson traffic. Queue
+limits are solved for FIFO and for two priority classes. For three to eight,
+Cobham's formula leaves them out, and the result says if that matters.`,
 		Example: `  qoslab solve poisson --arrival-rate 600,1200 --service-rate 2500
   qoslab solve poisson --arrival-rate 600,1200 --service-rate 2500 \
       --service fixed --queue-limit 10,20`,
@@ -46,7 +46,7 @@ formula leaves them out, and the result says if that matters.`,
 			return printResult(cmd, asJSON, result, report.Poisson)
 		},
 	}
-	cmd.Flags().Float64SliceVar(&arrivalRate, "arrival-rate", nil, "`packets` per second of each class")
+	cmd.Flags().Float64SliceVar(&arrivalRate, "arrival-rate", nil, "each class's `RATE` in packets per second")
 	requireFlags(cmd, "arrival-rate")
 	linkFlags.add(cmd)
 	addJSONFlag(cmd, &asJSON)

@@ -22,9 +22,9 @@ func newSolveSSM1Command() *cobra.Command {
 		Use:   "ssm1",
 		Short: "Self-similar sessions, by the Markov chain of Iftikhar et al.",
 		Long: `Mean wait and loss for one or two classes of self-similar session traffic, with
-exponential service and finite priority queues. The published delay is the figure
-of the paper's Table 1, and is of no other use. For the same traffic, the model
-mixture comes closer to the truth.`,
+exponential service and finite priority queues. The published delay is the
+figure of the paper's Table 1, and is of no other use. For the same traffic, the
+model mixture comes closer to the truth.`,
 		Example: `  qoslab solve ssm1 --hurst 0.75 --session-rate 8,50 --packet-rate 50,8 \
       --service-rate 2500 --capacity 10`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -53,9 +53,9 @@ mixture comes closer to the truth.`,
 		},
 	}
 	sessions.add(cmd)
-	cmd.Flags().Float64SliceVar(&serviceRate, "service-rate", nil, "`packets` per second that the link can send")
-	cmd.Flags().IntSliceVar(&capacity, "capacity", nil, "`packets` held, with the one being sent")
-	cmd.Flags().IntSliceVar(&queueLimit, "queue-limit", nil, "`packets` that may wait, as routers count")
+	cmd.Flags().Float64SliceVar(&serviceRate, "service-rate", nil, "the link's `RATE` in packets per second")
+	cmd.Flags().IntSliceVar(&capacity, "capacity", nil, "`N` packets are held, with the one being sent")
+	cmd.Flags().IntSliceVar(&queueLimit, "queue-limit", nil, "`N` packets may wait, as routers count")
 	requireFlags(cmd, "service-rate")
 	cmd.MarkFlagsOneRequired("capacity", "queue-limit")
 	cmd.MarkFlagsMutuallyExclusive("capacity", "queue-limit")
