@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/qoslab/qoslab/configs"
@@ -77,7 +78,8 @@ func simulate(ctx context.Context, scenario *configs.Scenario, bounds []Bound) (
 		r.barrier = "the link is overloaded, and a queue grows without end"
 		return r, nil
 	}
-	// A link that accepts more than it can send has a backlog that is still growing.
+	// A link that accepts more than it can send has a backlog that is still growing, or that
+	// filled so late in the run that the start weighs on the figures.
 	var accepted float64
 	for _, class := range result.Classes {
 		accepted += class.CarriedLoad
@@ -88,7 +90,7 @@ func simulate(ctx context.Context, scenario *configs.Scenario, bounds []Bound) (
 			r.doubt = class.Name + " sends no packet in a run"
 		case class.Reason != "":
 			r.barrier = fmt.Sprintf("%s has no mean wait (%s)", class.Name, class.Reason)
-		case class.Drifting && accepted > 1.001:
+		case class.Drifting && (accepted > 1.05 || accepted > 1.001 && class.TailDropped == 0):
 			r.doubt = fmt.Sprintf("in overload, %s's queue is still filling when a run ends; raise --duration", class.Name)
 		}
 	}
@@ -107,9 +109,12 @@ func simulate(ctx context.Context, scenario *configs.Scenario, bounds []Bound) (
 			}
 		}
 	}
-	r.notes = append([]string{fmt.Sprintf("The figures are from %s runs of %s. A mean or a loss counts at the top of its 95%% "+
-		"confidence interval, and a quantile as it came out.", present.Count(result.Replications), present.Seconds(result.Duration))},
-		result.Notes...)
+	r.notes = []string{fmt.Sprintf("The figures are from %s runs of %s. A mean or a loss counts at the top of its 95%% "+
+		"confidence interval, and a quantile as it came out.", present.Count(result.Replications), present.Seconds(result.Duration))}
+	for _, note := range result.Notes {
+		// The search sets the number of runs itself.
+		r.notes = append(r.notes, strings.Replace(note, ": raise --replications", "", 1))
+	}
 	return r, nil
 }
 

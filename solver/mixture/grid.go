@@ -30,6 +30,9 @@ func solveOnGrids(meter *mg1.Meter, link Link, queue mg1.Queue, options mg1.Opti
 		return mg1.Result{}, errTooManyRegimes
 	}
 	result, err := solveOn(meter, queue, regimes, options)
+	if errors.Is(err, mg1.ErrTooLarge) && len(link.Classes) > 2 {
+		return result, errTooManyRegimes
+	}
 	if err != nil {
 		return result, err
 	}

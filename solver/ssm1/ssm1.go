@@ -154,7 +154,7 @@ func (c Class) validate() error {
 
 // The most work, in multiplications, for about half a second and for a few seconds.
 const (
-	quickWork = 1.6e9
+	quickWork = 1e9
 	maxWork   = 12e9
 )
 
