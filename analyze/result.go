@@ -1,5 +1,7 @@
 package analyze
 
+import "github.com/qoslab/qoslab/internal/rundir"
+
 // resultVersion is the version of the JSON that a Result marshals to.
 const resultVersion = 1
 
@@ -31,6 +33,8 @@ type Result struct {
 	Simulation Simulation `json:"simulation"`
 	Instrument Instrument `json:"instrument"`
 	Ignored    Ignored    `json:"ignored"`
+	// Capture counts the packets of two captures, if the run was made from them.
+	Capture *CaptureCounts `json:"capture,omitempty"`
 	// Warnings are sentences on what limits the result, and Notes explain it.
 	Warnings []string `json:"warnings"`
 	Notes    []string `json:"notes"`
@@ -140,3 +144,6 @@ type Ignored struct {
 	// Unmatched datagrams have this run's id, but the sender has no record of them.
 	Unmatched uint64 `json:"unmatched"`
 }
+
+// CaptureCounts says how many packets of two captures were matched, and why the rest were left out.
+type CaptureCounts = rundir.CaptureCounts

@@ -69,6 +69,7 @@ func describe(t *timeline.Timeline, counted *tally) *Result {
 		Router:     Router{Backend: string(declared.Backend), Fallback: declared.Fallback, Script: declared.Script},
 		Clock:      describeClock(t),
 		Instrument: describeInstrument(t, counted),
+		Capture:    t.Runs[0].Dir.Manifest.Capture,
 		Models:     []Model{}, Warnings: []string{}, Notes: []string{},
 	}
 	if !t.Undeclared {

@@ -51,6 +51,9 @@ func baseWarnings(run *timeline.Run) []string {
 	if run.Base.Source == timeline.FromEnvelope && run.Dir.Manifest.Router.Backend != rundir.BackendCapture {
 		sentences = append(sentences, "Too few probes arrived, so the base delay comes from the fastest packets. A queue that never emptied would be taken for it.")
 	}
+	if run.Base.Standing {
+		sentences = append(sentences, "The path was seldom idle, so the base delay rests on the few fastest packets. If they met a queue too, all waits are too low.")
+	}
 	if correction := run.Base.Correction.Seconds(); correction > farBelowZero {
 		sentences = append(sentences, fmt.Sprintf("Traffic crossed the idle path %s faster than the probes, and the base delay was lowered to match. "+
 			"The path may have been busy or asleep during the probes.", present.Seconds(correction)))

@@ -174,7 +174,7 @@ func (t *traceSource) nextInPass() (Packet, error) {
 	}
 	recorded, err := t.reader.Next()
 	if err != nil {
-		_ = t.Close() // it was only read
+		t.closeReader()
 		return Packet{}, err
 	}
 	return t.convert(recorded), nil
@@ -185,9 +185,13 @@ func (t *traceSource) Warnings() []string { return slices.Clone(t.warnings) }
 
 // Close releases the file.
 func (t *traceSource) Close() error {
-	reader := t.reader
-	if t.reader = nil; reader == nil {
-		return nil
+	t.closeReader()
+	return nil
+}
+
+func (t *traceSource) closeReader() {
+	if t.reader != nil {
+		t.reader.Close()
+		t.reader = nil
 	}
-	return reader.Close()
 }

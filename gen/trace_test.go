@@ -74,7 +74,7 @@ func TestTraceReadAgainEqualsTraceHeld(t *testing.T) {
 	}
 	streamed := *held.(*traceSource)
 	streamed.held = nil
-	defer streamed.Close()
+	defer streamed.closeReader()
 	want := replayAll(t, held)
 	if got := replayAll(t, &streamed); len(want) < 12 || !slices.Equal(got, want) {
 		t.Fatalf("got %v, want %v", got, want)

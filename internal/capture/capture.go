@@ -63,7 +63,13 @@ func Import(ctx context.Context, options Options) (string, error) {
 	if c := options.Clocks; c != "" && c != SameClock && c != SeparateClocks {
 		return "", fmt.Errorf("the clocks are same or separate, not %q", c)
 	}
+	if options.MaxDelay < 0 {
+		return "", fmt.Errorf("--max-delay must be above zero, not %v", options.MaxDelay)
+	}
 	im := &importer{Options: options}
+	if options.Scenario != nil {
+		im.Scenario = options.Scenario.WithDefaults()
+	}
 	var err error
 	if im.filter, err = trace.ParseFilter(options.Filter); err != nil {
 		return "", err

@@ -1,9 +1,7 @@
 package capture
 
 import (
-	"cmp"
 	"math"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,105 +17,6 @@ import (
 	"github.com/qoslab/qoslab/internal/trace/tracetest"
 )
 
-type packet = tracetest.Packet
-
-const (
-	packets   = 8000
-	linkTime  = time.Millisecond // of 986 bytes and their overhead at 8 Mbit/s
-	baseDelay = 30 * time.Microsecond
-	router    = `
-version: 1
-router: {rate: 8Mbit, scheduler: fifo, buffer: 5}
-classes:
-- {name: voice, port: 5004, dscp: EF, size: 986, traffic: {model: poisson, packet_rate: 1}}
-- {name: data, port: 5201, size: 986, traffic: {model: poisson, packet_rate: 1}}
-`
-)
-
-// crossing is Poisson traffic through a FIFO of five places, worked out by Lindley's recursion.
-type crossing struct {
-	in, out []packet
-	lost    [2]uint64
-	wait    [2]float64
-}
-
-func cross(change func(*packet)) *crossing {
-	c := &crossing{}
-	random := rand.New(rand.NewPCG(1, 2))
-	var now, free time.Duration
-	var delivered [2]float64
-	for i := range packets {
-		now += time.Duration(random.ExpFloat64() * float64(linkTime) / 0.8)
-		class := random.IntN(2)
-		p := packet{Time: now, Size: 986, Number: uint64(i), Port: []uint16{5004, 5201}[class], DSCP: []uint8{46, 0}[class]}
-		if change != nil {
-			change(&p)
-		}
-		c.in = append(c.in, p)
-		wait := max(0, free-now)
-		if wait > 5*linkTime {
-			c.lost[class]++
-			continue
-		}
-		free = now + wait + linkTime
-		delivered[class]++
-		c.wait[class] += (wait.Seconds() - c.wait[class]) / delivered[class]
-		p.Time, p.TTL = now+wait+baseDelay, 63
-		c.out = append(c.out, p)
-	}
-	return c
-}
-
-func each(list []packet, change func(*packet)) {
-	for i := range list {
-		change(&list[i])
-	}
-}
-
-func save(t *testing.T, file tracetest.File, lists ...[]packet) string {
-	all := slices.Concat(lists...)
-	slices.SortStableFunc(all, func(a, b packet) int { return cmp.Compare(a.Time, b.Time) })
-	file.Snap = cmp.Or(file.Snap, 128)
-	return tracetest.Write(t, file.Bytes(all...))
-}
-
-func (c *crossing) options(t *testing.T) Options {
-	return Options{Ingress: save(t, tracetest.File{}, c.in), Egress: save(t, tracetest.File{}, c.out)}
-}
-
-func compare(t *testing.T, options Options) (*analyze.Result, rundir.Manifest) {
-	t.Helper()
-	options.Out = filepath.Join(t.TempDir(), "run")
-	path, err := Import(t.Context(), options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := analyze.Run(t.Context(), path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	dir, err := rundir.Open(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result, dir.Manifest
-}
-
-// agrees demands every packet, the very losses, and the waits to within 0.5%.
-func (c *crossing) agrees(t *testing.T, options Options) (*analyze.Result, rundir.Manifest) {
-	t.Helper()
-	result, manifest := compare(t, options)
-	if len(result.Classes) != 2 || result.Classes[0].Sent+result.Classes[1].Sent != packets {
-		t.Fatalf("%d classes, %+v, notes %q", len(result.Classes), manifest.Capture, manifest.Notes)
-	}
-	for i, class := range result.Classes {
-		if wait := *class.Measured.Wait; class.Lost != c.lost[i] || class.Lost == 0 || math.Abs(wait/c.wait[i]-1) > 0.005 {
-			t.Errorf("%s: %d lost and a wait of %g, want %d and %g", class.Name, class.Lost, wait, c.lost[i], c.wait[i])
-		}
-	}
-	return result, manifest
-}
-
 func TestWithAndWithoutAScenario(t *testing.T) {
 	c := cross(nil)
 	options := c.options(t)
@@ -132,6 +31,22 @@ func TestWithAndWithoutAScenario(t *testing.T) {
 	options.Scenario.Router.Rate *= 2
 	if result, _ = compare(t, options); result.Verdict.Agreement != analyze.Disagree {
 		t.Errorf("against twice the rate: %+v", result.Verdict)
+	}
+}
+
+func TestAStandingQueueIsNotTakenForTheBaseDelay(t *testing.T) {
+	c := crossAt(4, nil)
+	options := c.options(t)
+	c.agrees(t, options)
+	options.Scenario, options.Clocks = runtest.Scenario(t, router), SeparateClocks
+	c.agrees(t, options)
+
+	// Captures that begin after the queue has filled never see the idle path.
+	late := &crossing{in: c.in[500:], out: c.out}
+	options = late.options(t)
+	options.Scenario = runtest.Scenario(t, router)
+	if result, _ := compare(t, options); result.Verdict.Agreement == analyze.Disagree {
+		t.Errorf("a correct router is blamed: %+v", result.Verdict)
 	}
 }
 
@@ -233,6 +148,14 @@ func TestTwinsAreCountedAndNotGuessed(t *testing.T) {
 	}
 }
 
+func TestOffloadedPacketsGetNoReplay(t *testing.T) {
+	options := cross(nil).options(t)
+	options.Scenario = runtest.Scenario(t, strings.ReplaceAll(strings.Replace(router, "buffer: 5", "mtu: 576", 1), "986", "500"))
+	if result, manifest := compare(t, options); result.Classes[0].Replay.Wait != nil || !strings.Contains(strings.Join(manifest.Notes, " "), "ethtool") {
+		t.Errorf("a replay of packets above the MTU, with the notes %q", manifest.Notes)
+	}
+}
+
 func TestAStarvedClassIsLostAndCopiesAreCounted(t *testing.T) {
 	c := cross(nil)
 	c.out = slices.DeleteFunc(c.out, func(p packet) bool { return p.DSCP == 0 })
@@ -264,4 +187,23 @@ func TestCapturesThatCannotBeCompared(t *testing.T) {
 			t.Errorf("%s: a run directory was left", want)
 		}
 	}
+}
+
+func BenchmarkImport(b *testing.B) {
+	const count = 500_000
+	in := make([]packet, count)
+	for i := range in {
+		in[i] = packet{Time: time.Duration(i) * 20 * time.Microsecond, Number: uint64(i)}
+	}
+	file := tracetest.File{}
+	options := Options{Ingress: tracetest.Write(b, file.Bytes(in...))}
+	each(in, func(p *packet) { p.Time += baseDelay })
+	options.Egress = tracetest.Write(b, file.Bytes(in...))
+	for b.Loop() {
+		options.Out = b.TempDir()
+		if _, err := Import(b.Context(), options); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.N)*count/b.Elapsed().Seconds(), "packets/s")
 }

@@ -16,6 +16,8 @@ const (
 	// unseenLoad is the share of the bytes that a replay may lack before its waits are too low to judge a router by.
 	unseenLoad  = 0.02
 	ethernetMTU = 1500
+
+	offloadAdvice = "turn off GRO, GSO and TSO with ethtool -K, and capture again."
 )
 
 func (im *importer) note(sentence string) { im.notes = append(im.notes, sentence) }
@@ -41,6 +43,11 @@ func (im *importer) describe(m *rundir.Manifest, t *tally, egressOnlyBytes uint6
 		m.Router.Undeclared = true
 		im.note(fmt.Sprintf("There is no replay: %s of the bytes on the link are ambiguous or only in the egress capture, and it would lack them.",
 			present.Percent(unseen/(unseen+float64(t.bytes)))))
+	}
+	if merged := float64(t.mergedBytes); merged > unseenLoad*float64(t.bytes) {
+		m.Router.Undeclared = true
+		im.note(fmt.Sprintf("There is no replay: %s of the bytes are in packets above the MTU, which the link sends as several: %s",
+			present.Percent(merged/float64(t.bytes)), offloadAdvice))
 	}
 	m.Notes = im.notes
 }
@@ -70,9 +77,11 @@ func (im *importer) noteCounts(t *tally) {
 		"It takes another way, or the router drops it all.")
 	im.noteCount(c.EgressOnly, "Only in the egress capture: %s of the packets. They came from elsewhere, or the ingress capture missed them.")
 	im.noteCount(c.Remarked, "The DSCP changed between the captures on %s of the packets.")
+	if t.lost > 0 && !t.probed {
+		im.note("Waits count from the quickest packets, so the queue must have been empty at some time while both captures ran.")
+	}
 	if c.EgressOnly > t.oversized {
-		im.noteCount(t.oversized, "Of the lost packets %s are over 1,500 bytes, and may only have been cut up on the way: "+
-			"turn off GRO, GSO and TSO with ethtool -K, and capture again.")
+		im.noteCount(t.oversized, "Of the lost packets %s are over 1,500 bytes, and may only have been cut up on the way: "+offloadAdvice)
 	}
 	if im.Scenario == nil {
 		im.noteCount(t.unclassed, "Left out: %s of the packets, which are in no class.")

@@ -19,8 +19,12 @@ type tally struct {
 	// first and last are the entry times of the traffic.
 	first, last           int64
 	bytes, ambiguousBytes uint64
-	unclassed, oversized  uint64
-	marks                 [configs.MaxClasses][64]uint64
+	// mergedBytes are in packets above the declared MTU, which offloading has made of several.
+	mergedBytes uint64
+	// oversized packets are lost ones that offloading may have cut up.
+	unclassed, lost, oversized uint64
+	probed                     bool
+	marks                      [configs.MaxClasses][64]uint64
 }
 
 func (t *tally) commonestMark(class int) uint8 {
@@ -131,15 +135,19 @@ func (im *importer) admit(p *passage, t *tally) bool {
 		p.class = int8(len(im.Classes) - 1)
 	}
 	if p.role == idleProbe {
+		t.probed = true
 		return true
 	}
 	t.first, t.last, t.bytes = min(t.first, p.in), max(t.last, p.in), t.bytes+uint64(p.size)
 	t.marks[p.class][p.inDSCP]++
+	if im.Scenario != nil && int(p.size) > im.Scenario.Router.MTU {
+		t.mergedBytes += uint64(p.size)
+	}
 	if p.copies > 0 {
 		if im.counts.Matched++; p.outDSCP != p.inDSCP {
 			im.counts.Remarked++
 		}
-	} else if p.size > ethernetMTU {
+	} else if t.lost++; p.size > ethernetMTU {
 		t.oversized++
 	}
 	return true

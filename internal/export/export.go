@@ -90,7 +90,7 @@ func Run(paths []string, format Format, atSink bool) Job {
 					"%s of the lost packets of %s were dropped by the sink's host, which cannot say which", present.Count(drops), class.Name))
 			}
 		}
-		var file sink[timeline.Packet] = newTable(out, format, runRows(t))
+		file := newTable(out, format, runRows(t))
 		if format == Pcapng {
 			if file, err = newRunCapture(out, t, atSink); err != nil {
 				return summary, err
@@ -125,7 +125,7 @@ func Schedule(s *configs.Scenario, format Format) Job {
 		if warner, ok := source.(interface{ Warnings() []string }); ok {
 			summary.Warnings = append(summary.Warnings, warner.Warnings()...)
 		}
-		var file sink[gen.Packet] = newTable(out, format, scheduleRows(s))
+		file := newTable(out, format, scheduleRows(s))
 		if format == Pcapng {
 			if file, err = newScheduleCapture(out, s); err != nil {
 				return summary, err

@@ -107,7 +107,7 @@ func TestTcpdumpReadsTheCapture(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, part := range []string{"tos 0xb8", "length 1000)", "> 198.51.100.1.5004: "} {
+		for _, part := range []string{"tos 0xb8", "length 1000)", "> 198.51.100.1.5004: UDP, length 972"} {
 			if got := strings.Count(string(text), part); got != want {
 				t.Errorf("%d packets show %q, want %d:\n%s", got, part, want, text)
 			}
@@ -122,8 +122,10 @@ func drawn(t *testing.T, s *configs.Scenario) (packets []gen.Packet) {
 	t.Helper()
 	source, err := gen.NewSource(s)
 	batch := make([]gen.Packet, 1024)
-	for n := 0; err == nil; packets = append(packets, batch[:n]...) {
+	for err == nil {
+		var n int
 		n, err = source.Read(batch)
+		packets = append(packets, batch[:n]...)
 	}
 	if !errors.Is(err, io.EOF) {
 		t.Fatal(err)

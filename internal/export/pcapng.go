@@ -26,7 +26,8 @@ var (
 	senderIPv6, sinkIPv6 = net.ParseIP("2001:db8:1::1"), net.ParseIP("2001:db8:2::1")
 )
 
-const firstSourcePort = 49152
+// firstSourcePort is one that tcpdump does not take for another protocol's.
+const firstSourcePort = 49200
 
 // datagram is what a frame is rebuilt from.
 type datagram struct {

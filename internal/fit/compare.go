@@ -71,15 +71,15 @@ func waitsOf(class sim.Class) Waits {
 // classified is the trace as a source for the fitted scenario's classes. It
 // takes one pass over the file, where a trace source for each class would take two each.
 type classified struct {
-	*trace.Reader
-	fit *traceFit
+	reader *trace.Reader
+	fit    *traceFit
 	// inScenario maps the trace's classes to the scenario's.
 	inScenario []uint8
 }
 
 func (f *traceFit) openClassified() (sim.Source, error) {
 	reader, err := trace.Open(f.path, f.Read)
-	source := &classified{Reader: reader, fit: f}
+	source := &classified{reader: reader, fit: f}
 	next := uint8(0)
 	for _, class := range f.result.Classes {
 		if source.inScenario = append(source.inScenario, next); class.Source != nil {
@@ -89,10 +89,15 @@ func (f *traceFit) openClassified() (sim.Source, error) {
 	return source, err
 }
 
+func (c *classified) Close() error {
+	c.reader.Close()
+	return nil
+}
+
 func (c *classified) Read(packets []gen.Packet) (int, error) {
 	n := 0
 	for n < len(packets) {
-		packet, err := c.Next()
+		packet, err := c.reader.Next()
 		if errors.Is(err, io.EOF) && n > 0 {
 			break
 		} else if err != nil {

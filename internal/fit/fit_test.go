@@ -33,7 +33,8 @@ func eachPacket(t *testing.T, s *configs.Scenario, visit func(gen.Packet)) {
 	t.Helper()
 	source, err := gen.NewSource(s)
 	batch := make([]gen.Packet, 1024)
-	for n := 0; err == nil; {
+	for err == nil {
+		var n int
 		n, err = source.Read(batch)
 		for _, packet := range batch[:n] {
 			visit(packet)
@@ -174,7 +175,7 @@ func TestClassesOfACapture(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, options := range map[string]Options{
-		"EF:1000 BE:2000":            {By: trace.FieldDSCP},
+		"EF:1000 BE:2000":             {By: trace.FieldDSCP},
 		"port443:2000 port5060:1000":  {By: trace.FieldPort},
 		"tcp:2000 udp:1000":           {By: trace.FieldProtocol},
 		"voice:1000 none:0 rest:2000": {Classes: named},

@@ -90,7 +90,8 @@ func expectedEstimate(ctx context.Context, s *configs.Scenario, class int, durat
 	for seed := range uint64(runs) {
 		source, err := seeded(&alone)(seed)
 		series := hurst.NewSeries(scales.From)
-		for n := 0; err == nil; {
+		for err == nil {
+			var n int
 			n, err = source.Read(batch)
 			for _, packet := range batch[:n] {
 				series.Add(packet.Time, float64(packet.Size))

@@ -84,8 +84,10 @@ func (l *lifeTable) logLikelihood(h float64, unseen []float64) float64 {
 		return sum
 	}
 	var sum float64
+	alive := survival(l.age(0))
 	for band := 0; band < ages && l.reached[band] > 0; band++ {
-		stay := survival(l.age(band+1)) / survival(l.age(band))
+		stay := survival(l.age(band+1)) / alive
+		alive *= stay
 		sum += float64(l.reached[band]-l.ended[band])*math.Log(stay) + float64(l.ended[band])*math.Log1p(-stay)
 	}
 	return sum
@@ -99,14 +101,14 @@ func (l *lifeTable) judge(asked float64) *Asked {
 		fewestSessions        = 20
 		// widest is the interval that still tells H = 0.6 from 0.9.
 		widest = 0.3
-		step   = 0.002
+		step   = 0.005
 	)
 	l.closeSilentSince(math.Inf(1))
 	result := &Asked{Hurst: asked, Sessions: l.reached[0], Verdict: Inconclusive}
 	if result.Sessions < fewestSessions {
 		return result
 	}
-	unseen := make([]float64, 64)
+	unseen := make([]float64, 32)
 	for i := range unseen {
 		unseen[i] = distuv.Gamma{Alpha: 2, Beta: 1 / l.meanGap}.Quantile((float64(i) + 0.5) / float64(len(unseen)))
 	}

@@ -43,6 +43,8 @@ type Base struct {
 	// Wander is how far their delays then strayed from the line.
 	Tracked bool
 	Wander  time.Duration
+	// Standing says that a queue stood for most of the run, so the line rests on a few packets.
+	Standing bool
 	// Uncertainty is how far the line may be off.
 	Uncertainty time.Duration
 }

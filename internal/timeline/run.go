@@ -80,6 +80,7 @@ func (r *Run) calibrate(ctx context.Context) error {
 		return err
 	}
 	r.Base = fitBase(found, &r.Clock)
+	r.Base.allowForStandingQueue(found, &r.Clock)
 	r.Base.track(onOneClock(found.idle.samples, &r.Clock), r.start, r.Duration)
 	return nil
 }

@@ -164,7 +164,7 @@ func (c *Capture) warnings() []string {
 func (c *Capture) Warnings() []string { return prefixed(c.name, c.warnings()) }
 
 // Close releases the file.
-func (c *Capture) Close() error { return c.file.Close() }
+func (c *Capture) Close() { c.file.Close() }
 
 // captureDecoder yields each packet of a capture once, though the capture may
 // have seen it on several interfaces.

@@ -138,7 +138,7 @@ func (c *Census) groups(by Field) []group {
 // takeBusiestPort removes the port with the most packets at either end. Of one
 // flow's two ports it prefers a well-known one, and then the one sent to.
 func takeBusiestPort(pairs map[[2]uint16]int64) (port uint16, packets int64) {
-	const wellKnown = 1024
+	const wellKnown, ephemeral = 1024, 32768
 	either, sentTo := map[uint16]int64{}, map[uint16]int64{}
 	for pair, count := range pairs {
 		either[pair[1]] += count
@@ -147,7 +147,8 @@ func takeBusiestPort(pairs map[[2]uint16]int64) (port uint16, packets int64) {
 			either[pair[0]] += count
 		}
 	}
-	delete(either, 0)
+	// A high port that is only sent from is a client's, though all its flows may share it.
+	maps.DeleteFunc(either, func(port uint16, _ int64) bool { return port == 0 || port >= ephemeral && sentTo[port] == 0 })
 	if len(either) == 0 {
 		return 0, 0
 	}

@@ -112,10 +112,7 @@ func readHeading(title string) heading {
 	for candidate := roleTime; candidate < roleCount; candidate++ {
 		rank := slices.Index(titles[candidate], name)
 		// A bare unit, such as "seconds" or "bytes", is a title too.
-		if name == "" && !(candidate == roleTime && found.unit != 0 || candidate == roleSize && inBytes) {
-			continue
-		}
-		if rank >= 0 {
+		if rank >= 0 && (name != "" || candidate == roleTime && found.unit != 0 || candidate == roleSize && inBytes) {
 			found.role, found.rank = candidate, rank
 			break
 		}

@@ -155,4 +155,4 @@ func prefixed(name string, sentences []string) []string {
 }
 
 // Close releases the file.
-func (r *Reader) Close() error { return r.file.Close() }
+func (r *Reader) Close() { r.file.Close() }
