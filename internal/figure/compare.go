@@ -42,28 +42,30 @@ func Compare(runs []*Run) []Section {
 		eachWith(runs, name, func(_ int, run *Run, class int) { all = append(all, &run.classes[class].measured) })
 		curves := newWaitCurves(index, name, all...)
 
-		wait := classChart(index, name, "wait-over-time", "wait over time")
-		wait.Wide, wait.X, wait.Y = true, longest.timeAxis(), plot.Axis{Label: "Wait", Unit: plot.Seconds, Covers: []float64{0}}
-		wait.Reading = "Lines are means, and the dots of the same colour the longest wait in each stretch of time. Runs with the same seed and traffic have the same busy spells."
+		mean, peak := classChart(index, name, "mean-over-time", "mean wait over time"), classChart(index, name, "longest-over-time", "longest wait over time")
+		mean.X, mean.Y = longest.timeAxis(), plot.Axis{Label: "Wait", Unit: plot.Seconds, Covers: []float64{0}}
+		peak.X, peak.Y = mean.X, mean.Y
+		mean.Reading = "Runs with the same seed and traffic have the same busy spells, so their lines can be compared point by point."
+		peak.Reading = "Each point is the longest wait in its stretch of time, so no spike is hidden."
 		loss := longest.newLossChart()
 		loss.Name, loss.Title, loss.Absent = loss.Name+"-"+classStem(index, name), name+": loss over time", "No run is known to have lost a packet of this class."
+		loss.Wide = false
 		loss.Reading = "A mark gives the loss within a short stretch of time, and a single lost packet makes one."
 
 		eachWith(runs, name, func(n int, run *Run, class int) {
 			counted, style := &run.classes[class], plot.Nth(n)
 			curves.add(run.Label, style, &counted.measured)
 			measured := func(bin int) span { return counted.bins[bin].measured }
-			wait.Series = append(wait.Series,
-				plot.Series{Kind: plot.Cloud, Style: style.Weighted(0.8), Points: run.longest(measured)},
-				plot.Series{Label: run.Label, Style: style, Points: run.means(measured)})
+			mean.Series = append(mean.Series, plot.Series{Label: run.Label, Style: style, Points: run.means(measured)})
+			peak.Series = append(peak.Series, plot.Series{Label: run.Label, Style: style, Points: run.longest(measured)})
 			loss.Series = append(loss.Series, plot.Series{Label: run.Label, Kind: plot.Marks, Style: style, Points: run.losses(class)})
 		})
 		waits.Charts = append(waits.Charts, curves.cumulative, curves.tail)
-		overTime.Charts, losses = append(overTime.Charts, wait), append(losses, loss)
+		overTime.Charts, losses = append(overTime.Charts, mean, peak), append(losses, loss)
 	}
 
 	load, variance := longest.newLoadChart(), newVarianceChart()
-	load.Reading = "All classes together. Where the lines differ, so did the traffic, and a change in the waits need not be the router's."
+	load.Reading = "All classes together. If the lines lie on one another, the traffic was the same; if not, a change in the waits need not be the router's."
 	for n, run := range runs {
 		load.Series = append(load.Series, plot.Series{Label: run.Label, Style: plot.Nth(n), Points: run.rate(run.classes)})
 		variance.Series = append(variance.Series, plot.Series{Label: run.Label, Kind: plot.MarkedLine, Style: plot.Nth(n), Points: variancePoints(run.arrivals)})

@@ -37,10 +37,10 @@ func newWaitCurves(index int, class string, all ...*sketch.Sketch) waitCurves {
 	}
 	w.cumulative.X = plot.Axis{Label: "Wait", Unit: plot.Seconds, Log: true, Tight: true}
 	w.cumulative.Y = plot.Axis{Label: "Packets that waited no longer", Unit: plot.Share, Covers: []float64{0, 1}}
-	w.cumulative.Reading = "The height at the left edge is the share of packets that did not queue. A curve further right means longer waits."
+	w.cumulative.Reading = "The flat part on the left is the share of packets that found the link idle. A curve further right means longer waits."
 	w.tail.X = plot.Axis{Label: "Wait", Unit: plot.Seconds, Covers: []float64{0}}
 	w.tail.Y = plot.Axis{Label: "Packets that waited longer", Unit: plot.Share, Log: true, Covers: []float64{1}}
-	w.tail.Reading = "A curve crosses 1% at the p99, and ends at the longest wait. Its last decade rests on ten packets, so it is ragged."
+	w.tail.Reading = "A curve crosses 1% at the p99. That of real packets ends at the longest wait, and is ragged there because it rests on so few."
 	return w
 }
 
@@ -92,6 +92,12 @@ func (r *Run) distributionCharts(class int) []*plot.Chart {
 		series.Points = modelCumulative(series.Points)
 		w.cumulative.Series = append(w.cumulative.Series, series)
 		drawn++
+	}
+	switch {
+	case counted.measured.Count() == 0:
+		w.cumulative.Reading = "No packet of this class was timed, so the curves show only what was to be expected. " + w.cumulative.Reading
+	case drawn == 0 && len(r.Result.Classes[class].Models) > 0:
+		w.cumulative.Reading += " No model gives this class's distribution."
 	}
 	return []*plot.Chart{w.cumulative, w.tail}
 }

@@ -3,6 +3,7 @@ package figure
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,11 +24,16 @@ func (r *Run) clockCharts() []*plot.Chart {
 		fit.Wide = true
 		return []*plot.Chart{fit}
 	}
+	// Microseconds of drift would not show in the ticks of an offset of seconds.
+	var origin time.Duration
+	if start := run.Offset(); start.Abs() > time.Millisecond || clock.OffsetUnknown {
+		origin, fit.Y.Label = start, "Change in the offset, from "+present.Seconds(start.Seconds())
+	}
 	var used, residuals, setAside []plot.Point
 	for _, p := range clock.Points {
 		at, residual := run.At(p.At).Seconds(), (p.Offset - clock.Offset(p.At)).Seconds()
 		if p.Used {
-			used, residuals = append(used, plot.Point{X: at, Y: p.Offset.Seconds()}), append(residuals, plot.Point{X: at, Y: residual})
+			used, residuals = append(used, plot.Point{X: at, Y: (p.Offset - origin).Seconds()}), append(residuals, plot.Point{X: at, Y: residual})
 		} else {
 			setAside = append(setAside, plot.Point{X: at, Y: residual})
 		}
@@ -35,19 +41,17 @@ func (r *Run) clockCharts() []*plot.Chart {
 	observed := "NTP exchanges"
 	fit.Reading = "The line is taken off every arrival time. Its slope is the drift between the two clocks."
 	if clock.OffsetUnknown {
-		observed, fit.Y.Label = "least delays", "Offset, but for an unknown constant"
+		observed, fit.Y.Label = "least delays", "Change in the offset"
 	}
-	line := r.clockLine()
-	bound := func(factor float64) plot.Series {
-		band := plot.Series{Label: "error bound", Kind: plot.Band, Style: plot.Shade()}
+	line := r.clockLine(origin)
+	aroundFit := plot.Series{Label: "error bound", Kind: plot.Band, Style: plot.Shade()}
+	aroundZero := aroundFit
+	if bound := clock.ErrorBound.Seconds(); !clock.OffsetUnknown {
 		for _, p := range line {
-			if !clock.OffsetUnknown {
-				band.Points = append(band.Points, plot.Point{X: p.X, Low: factor*p.Y - clock.ErrorBound.Seconds(), High: factor*p.Y + clock.ErrorBound.Seconds()})
-			}
+			aroundFit.Points = append(aroundFit.Points, plot.Point{X: p.X, Low: p.Y - bound, High: p.Y + bound})
+			aroundZero.Points = append(aroundZero.Points, plot.Point{X: p.X, Low: -bound, High: bound})
 		}
-		return band
 	}
-	aroundFit, aroundZero := bound(1), bound(0)
 	fit.Series = []plot.Series{
 		aroundFit,
 		{Label: "fit", Style: replayStyle.Solid(), Points: line},
@@ -75,7 +79,7 @@ func (r *Run) clockCharts() []*plot.Chart {
 }
 
 // clockLine follows the fitted offset, with a gap for the window of each step.
-func (r *Run) clockLine() (line []plot.Point) {
+func (r *Run) clockLine(origin time.Duration) (line []plot.Point) {
 	run := r.Timeline.Runs[0]
 	clock := run.Clock
 	first, last := clock.Points[0].At, clock.Points[len(clock.Points)-1].At
@@ -88,7 +92,7 @@ func (r *Run) clockLine() (line []plot.Point) {
 	}
 	slices.Sort(times)
 	for _, at := range times {
-		p := plot.Point{X: run.At(at).Seconds(), Y: clock.Offset(at).Seconds()}
+		p := plot.Point{X: run.At(at).Seconds(), Y: (clock.Offset(at) - origin).Seconds()}
 		for _, step := range clock.Steps {
 			if at > step.From && at < step.To {
 				p = plot.Gap()

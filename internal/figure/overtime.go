@@ -2,6 +2,7 @@ package figure
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -70,11 +71,13 @@ func (r *Run) waitOverTime(class int) *plot.Chart {
 	measured, replay := func(bin int) span { return bins[bin].measured }, func(bin int) span { return bins[bin].replay }
 	chart := classChart(class, r.Result.Classes[class].Name, "wait-over-time", "wait over time")
 	chart.Wide, chart.X, chart.Y = true, r.timeAxis(), plot.Axis{Label: "Wait", Unit: plot.Seconds, Covers: []float64{0}}
+	unseen := r.columns(func(bin int) span { return span{count: bins[bin].unseen, low: -math.MaxFloat32, high: math.MaxFloat32} })
 	chart.Series = []plot.Series{
+		{Label: "records missing or clock in doubt", Kind: plot.Band, Style: plot.Shade(), Guide: true, Points: unseen},
 		{Label: "measured, shortest to longest", Kind: plot.Band, Style: measuredStyle, Points: r.columns(measured)},
 		{Label: "replay, mean", Style: replayStyle.Weighted(0.7), Points: r.means(replay)},
 		{Label: "measured, mean", Style: measuredStyle.Weighted(0.85), Points: r.means(measured)},
-		{Label: "replay, longest", Kind: plot.Cloud, Style: replayStyle.Weighted(0.85), Points: r.longest(replay)},
+		{Label: "replay, longest", Kind: plot.Cloud, Style: replayStyle.Weighted(0.75), Points: r.longest(replay)},
 	}
 	chart.Reading = fmt.Sprintf("Each column holds every packet of %s, so no spike is hidden.", roundTime(r.bin))
 	if r.classes[class].replay.Count() > 0 {
@@ -83,16 +86,24 @@ func (r *Run) waitOverTime(class int) *plot.Chart {
 	return chart
 }
 
-// rate is the bit rate of some classes in each bin.
-func (r *Run) rate(classes []classTally) []plot.Point {
-	return r.curve(func(bin int) (float64, bool) {
+// binsPerRate is the number of bins that a rate is averaged over, so that several lines stay apart.
+func (r *Run) binsPerRate() int { return (len(r.bins)-1)/int(Coarse) + 1 }
+
+// rate is the bit rate of some classes over time.
+func (r *Run) rate(classes []classTally) (points []plot.Point) {
+	for first := 0; first < len(r.bins) && r.lateness.Count() > 0; first += r.binsPerRate() {
+		end := min(first+r.binsPerRate(), len(r.bins))
 		var bits float64
 		for i := range classes {
-			bits += classes[i].bins[bin].bits
+			for _, bin := range classes[i].bins[first:end] {
+				bits += bin.bits
+			}
 		}
-		from, to := r.edges(bin)
-		return bits / (to - from), r.lateness.Count() > 0
-	})
+		from, _ := r.edges(first)
+		_, to := r.edges(end - 1)
+		points = append(points, plot.Point{X: (from + to) / 2, Y: bits / (to - from)})
+	}
+	return points
 }
 
 const nothingSent = "No packet was sent."
@@ -106,8 +117,8 @@ func (r *Run) newLoadChart() *plot.Chart {
 
 func (r *Run) loadOverTime() *plot.Chart {
 	chart := r.newLoadChart()
-	chart.Reading = fmt.Sprintf("The lines are means over %s.", roundTime(r.bin))
-	if r.bin > peakWindow {
+	chart.Reading = fmt.Sprintf("The lines are means over %s.", roundTime(r.bin*time.Duration(r.binsPerRate())))
+	if r.bin >= peakWindow {
 		peaks := r.columns(func(bin int) span {
 			return span{count: r.bins[bin].lateness.count, high: r.bins[bin].peakBits / peakWindow.Seconds()}
 		})
@@ -126,7 +137,7 @@ func (r *Run) loadOverTime() *plot.Chart {
 		chart.Series = append(chart.Series, plot.Series{
 			Label: "link rate", Style: plot.Grey(4).Weighted(1), Guide: true, Points: []plot.Point{{Y: rate}, {X: r.Result.Duration, Y: rate}},
 		})
-		chart.Reading += " They count the link's overhead. A queue grows while the traffic is above the link rate."
+		chart.Reading += " Rates include the link's overhead. A queue grows while the traffic is above the link rate, so bursts queue even where the mean fits."
 	}
 	return chart
 }

@@ -30,8 +30,18 @@ type Section struct {
 	Charts    []*plot.Chart
 }
 
+// Detail is the largest number of bins that a run's time is cut into.
+type Detail int64
+
+const (
+	// Fine bins are a few pixels each on a wide screen.
+	Fine Detail = 250
+	// Coarse bins keep the lines of several runs apart.
+	Coarse Detail = 60
+)
+
 // Read goes through the records behind a result once more.
-func Read(ctx context.Context, result *analyze.Result) (*Run, error) {
+func Read(ctx context.Context, result *analyze.Result, detail Detail) (*Run, error) {
 	t, err := timeline.OpenContext(ctx, result.Paths...)
 	if err != nil {
 		return nil, err
@@ -40,9 +50,9 @@ func Read(ctx context.Context, result *analyze.Result) (*Run, error) {
 		return nil, fmt.Errorf("%s changed while it was read", result.Paths[0])
 	}
 	run := &Run{Result: result, Timeline: t}
-	run.tally, err = count(ctx, t, result, t.Each)
+	run.tally, err = count(ctx, newTally(t, result, detail), t, t.Each)
 	if errors.Is(err, queue.ErrOverloaded) {
-		run.tally, err = count(ctx, t, result, t.EachMeasured)
+		run.tally, err = count(ctx, newTally(t, result, detail), t, t.EachMeasured)
 	}
 	return run, err
 }

@@ -114,9 +114,9 @@ func (m metric) addSingleRuns(chart *plot.Chart, curve []study.Point, places []f
 	chart.Series = append(chart.Series, plot.Series{Label: "9 in 10 simulated runs", Kind: plot.Band, Style: plot.Shade(), Points: band})
 }
 
-// useLogIfWide takes a log scale where a linear one would flatten most of the points onto zero.
+// useLogIfWide takes a log scale where a linear one would flatten the small values onto zero.
 func useLogIfWide(chart *plot.Chart) {
-	const widestLinear = 100
+	const widestLinear = 300
 	var values []float64
 	for _, series := range chart.Series {
 		for _, p := range series.Points {
@@ -125,8 +125,7 @@ func useLogIfWide(chart *plot.Chart) {
 			}
 		}
 	}
-	slices.Sort(values)
-	if len(values) == 0 || values[len(values)-1] < widestLinear*values[len(values)/4] {
+	if len(values) == 0 || slices.Max(values) < widestLinear*slices.Min(values) {
 		return
 	}
 	chart.Y.Log = true

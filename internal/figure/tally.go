@@ -12,9 +12,7 @@ import (
 )
 
 const (
-	// mostBins over time are a few pixels each on a wide screen.
-	mostBins = 250
-	// A bin should hold some packets, or its mean says nothing.
+	// A bin should hold some packets of each class, or its mean says nothing.
 	fewestBins, packetsPerBin = 20, 20
 	// peakWindow is short enough to show the bursts that fill a queue.
 	peakWindow = 10 * time.Millisecond
@@ -62,6 +60,8 @@ type classBin struct {
 	bits             float64
 	// sent counts the packets whose fate is known.
 	sent, missing int
+	// unseen packets are of unknown fate, or arrived too near a clock step to be timed.
+	unseen int
 }
 
 // span keeps the extremes with the mean, so that no spike is averaged away.
@@ -81,13 +81,13 @@ func (s *span) add(value float64) {
 	s.sum += value
 }
 
-func newTally(t *timeline.Timeline, result *analyze.Result) *tally {
+func newTally(t *timeline.Timeline, result *analyze.Result, detail Detail) *tally {
 	var packets int64
 	for _, class := range result.Classes {
 		packets += int64(class.Sent + class.Unaccounted)
 	}
 	duration := max(t.Duration, time.Microsecond)
-	wanted := min(max(packets/packetsPerBin, fewestBins), mostBins)
+	wanted := min(max(packets/packetsPerBin/int64(len(result.Classes)), fewestBins), int64(detail))
 	counted := &tally{
 		bin:      time.Duration(plot.RoundStep(float64(duration)/float64(wanted)) + 0.5),
 		scales:   hurst.ChooseScales(duration, packets, 0),
@@ -104,8 +104,7 @@ func newTally(t *timeline.Timeline, result *analyze.Result) *tally {
 	return counted
 }
 
-func count(ctx context.Context, t *timeline.Timeline, result *analyze.Result, each func(func([]timeline.Packet) error) error) (*tally, error) {
-	counted := newTally(t, result)
+func count(ctx context.Context, counted *tally, t *timeline.Timeline, each func(func([]timeline.Packet) error) error) (*tally, error) {
 	err := each(func(packets []timeline.Packet) error {
 		for i := range packets {
 			if p := &packets[i]; p.Fate != timeline.SendError {
@@ -138,6 +137,9 @@ func (t *tally) add(p *timeline.Packet, at time.Duration) {
 	t.arrivals.Add(at, 1)
 	class.arrivals.Add(at, 1)
 	class.bins[index].bits += bits
+	if p.Fate == timeline.Unknown || p.ClockUncertain {
+		class.bins[index].unseen++
+	}
 	if p.Fate != timeline.Unknown {
 		class.addKnown(p, &class.bins[index])
 	}

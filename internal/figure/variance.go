@@ -16,8 +16,8 @@ func newVarianceChart() *plot.Chart {
 	return &plot.Chart{
 		Name: "variance-time", Title: "Variance against time scale", Absent: "The traffic is too short or too steady to have a variance.",
 		X: plot.Axis{Label: "Length of a block", Unit: plot.Seconds, Log: true},
-		Y: plot.Axis{Label: "Variance / mean² of a block's packets", Log: true},
-		Reading: "The slope is 2H − 2. Poisson traffic (H = 0.5) evens out tenfold over a tenfold time. " +
+		Y: plot.Axis{Label: "Variance over squared mean", Log: true},
+		Reading: "The packets are counted in blocks of growing length. The slope is 2H − 2, which for Poisson traffic (H = 0.5) is −1. " +
 			"A flatter curve means that busy spells last, and queues grow longer at the same load.",
 	}
 }
@@ -59,7 +59,9 @@ func (r *Run) hurstSentences() string {
 		return ""
 	}
 	if doubts := r.arrivals.Doubts(r.scales); len(doubts) > 0 {
-		return " No H is given, because " + strings.NewReplacer("the trace", "the run", ", so the interval is wide", "").Replace(doubts[0]) + "."
+		// The doubts are worded for a trace, and go on to details that belong to a fit.
+		doubt, _, _ := strings.Cut(strings.TrimSuffix(doubts[0], ", so the interval is wide"), ":")
+		return " No estimate is given: " + strings.Replace(doubt, "the trace", "the run", 1) + "."
 	}
 	text := fmt.Sprintf(" From %s to %s, the slope of all traffic gives H = %.2f.",
 		present.Seconds(r.scales.From.Seconds()), present.Seconds(r.scales.To.Seconds()), line.H)

@@ -85,7 +85,7 @@ func (l *layout) writeGrid(out *strings.Builder) {
 func (s *shape) paint() string {
 	switch s.kind {
 	case Band:
-		return fmt.Sprintf(`fill="%s" stroke="%[1]s" stroke-width=".5" opacity="%g"`, s.style.hex(), bandOpacity)
+		return fmt.Sprintf(`fill="%s" stroke="%[1]s" stroke-width=".5" fill-opacity="%g" stroke-opacity="%g"`, s.style.hex(), bandOpacity, 2*bandOpacity)
 	case Cloud:
 		return fmt.Sprintf(`stroke="%s" stroke-width="%.1f" stroke-linecap="round"`, s.style.hex(), s.style.scaled(dotWidth))
 	}

@@ -13,8 +13,12 @@ import (
 	"github.com/qoslab/qoslab/internal/present"
 )
 
-// A cloud shows one dot in each of so many cells, which are smaller than a dot.
-const cloudColumns, cloudRows = 256, 96
+const (
+	// A cloud shows one dot in each of so many cells, which are smaller than a dot.
+	cloudColumns, cloudRows = 256, 96
+	// mostDots bounds the size of a page. A cloud with more gets larger cells.
+	mostDots = 6000
+)
 
 // layout is a chart in the unit square, with y upwards and its texts fit to print.
 type layout struct {
@@ -184,13 +188,18 @@ func (l *layout) areas(points []Point) (areas [][]vg.Point) {
 }
 
 func (l *layout) dots(points []Point) (dots []vg.Point) {
-	taken := map[[2]int]bool{}
-	for _, p := range points {
-		at := l.place(p.X, p.Y)
-		if cell := [2]int{int(at.X * cloudColumns), int(at.Y * cloudRows)}; inside(at) && !taken[cell] {
-			taken[cell] = true
-			dots = append(dots, at)
+	for fineness := vg.Length(1); ; fineness *= 0.8 {
+		taken := map[[2]int]bool{}
+		for _, p := range points {
+			at := l.place(p.X, p.Y)
+			if cell := [2]int{int(at.X * fineness * cloudColumns), int(at.Y * fineness * cloudRows)}; inside(at) && !taken[cell] {
+				taken[cell] = true
+				dots = append(dots, at)
+			}
 		}
+		if len(dots) <= mostDots {
+			return dots
+		}
+		dots = nil
 	}
-	return dots
 }

@@ -30,14 +30,14 @@ type subject struct {
 }
 
 // readSubject gathers the plots, and beside them checks the router if that is asked for or worth it.
-func readSubject(ctx context.Context, result *analyze.Result, withCheck bool) (s subject, err error) {
+func readSubject(ctx context.Context, result *analyze.Result, detail figure.Detail, withCheck bool) (s subject, err error) {
 	group, groupCtx := errgroup.WithContext(ctx)
 	check := func() (err error) {
 		s.check, err = analyze.Check(groupCtx, result.Paths...)
 		return err
 	}
 	group.Go(func() (err error) {
-		s.Run, err = figure.Read(groupCtx, result)
+		s.Run, err = figure.Read(groupCtx, result, detail)
 		if err == nil && !withCheck && worthChecking(result, s.Timeline.Scenario) {
 			return check()
 		}

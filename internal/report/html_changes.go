@@ -1,9 +1,7 @@
 package report
 
 import (
-	"crypto/sha256"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -13,7 +11,8 @@ import (
 	"github.com/qoslab/qoslab/internal/rundir"
 )
 
-const longestValue = 100
+// Limits that keep a comparison of unlike runs small.
+const longestValue, mostChanges = 200, 60
 
 // change is a setting that the runs do not share. Each value's term is its run's label.
 type change struct {
@@ -48,16 +47,50 @@ func (s *settings) addMapping(prefix string, node ast.Node, classNames []string)
 	}
 }
 
-func settingsOf(s subject) settings {
+func scriptLines(s subject) []string {
+	script := readListing(s.Timeline.Runs[0].Dir.File(rundir.ScriptFile))
+	return strings.FieldsFunc(script, func(r rune) bool { return r == '\n' || r == '\r' })
+}
+
+// ownScriptLines returns a run's router script without the start and the end that all the scripts share.
+func ownScriptLines(s subject, all []subject) string {
+	own := scriptLines(s)
+	if len(own) == 0 {
+		return ""
+	}
+	head, tail := len(own), len(own)
+	for _, other := range all {
+		if lines := scriptLines(other); len(lines) > 0 {
+			head, tail = min(head, sharedStart(own, lines)), min(tail, sharedStart(reversed(own), reversed(lines)))
+		}
+	}
+	if head+tail >= len(own) {
+		return "the lines that all scripts share"
+	}
+	return strings.Join(own[head:len(own)-tail], "\n")
+}
+
+func sharedStart(a, b []string) (lines int) {
+	for lines < min(len(a), len(b)) && a[lines] == b[lines] {
+		lines++
+	}
+	return lines
+}
+
+func reversed(lines []string) []string {
+	lines = slices.Clone(lines)
+	slices.Reverse(lines)
+	return lines
+}
+
+func settingsOf(s subject, all []subject) settings {
 	found := settings{values: map[string]string{}}
 	var names []string
 	for _, class := range s.Result.Classes {
 		names = append(names, class.Name)
 	}
 	found.add("the router", describeBackend(s.Result.Router))
-	if script, err := os.ReadFile(s.Timeline.Runs[0].Dir.File(rundir.ScriptFile)); err == nil {
-		found.add("the router's script", fmt.Sprintf("SHA-256 %.4x, listed at the end", sha256.Sum256(script)))
-	}
+	found.add("the router's script", ownScriptLines(s, all))
 	found.add("the sink", s.Result.Sink)
 	found.add("the classes, in order", strings.Join(names, ", "))
 	// An undeclared router's scenario is a placeholder.
@@ -72,7 +105,7 @@ func changes(subjects []subject) (all []change) {
 	var each []settings
 	var keys []string
 	for _, s := range subjects {
-		each = append(each, settingsOf(s))
+		each = append(each, settingsOf(s, subjects))
 		for _, key := range each[len(each)-1].keys {
 			if !slices.Contains(keys, key) {
 				keys = append(keys, key)
@@ -95,6 +128,9 @@ func changes(subjects []subject) (all []change) {
 		if len(distinct) > 1 {
 			all = append(all, c)
 		}
+	}
+	if more := len(all) - mostChanges; more > 0 {
+		all = append(all[:mostChanges], change{Key: fmt.Sprintf("and %d more, in the scenarios at the end", more)})
 	}
 	return all
 }

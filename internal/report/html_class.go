@@ -52,7 +52,18 @@ func fullRow(label, kind string, f analyze.Figures) rowView {
 	return row
 }
 
+func rangeCell(from, to string) cellView {
+	if from == to {
+		return cellView{Text: from}
+	}
+	return cellView{from, "to " + to}
+}
+
 func scaleBars(rows []rowView) {
+	if len(rows) == 1 {
+		// A lone bar would be full whatever its figure.
+		rows[0].Bar = bar{}
+	}
 	longest := math.SmallestNonzeroFloat64
 	for _, row := range rows {
 		longest = max(longest, row.Bar.From+row.Bar.Length)
@@ -86,7 +97,7 @@ func newClassView(result *analyze.Result, class *analyze.Class) classView {
 		}
 		row := meanRow("model "+model.Name, "model", prediction.Wait, prediction.Loss, prediction.P99)
 		if prediction.InRange != nil && !*prediction.InRange {
-			row.Wait.Remark = "out of range"
+			row.Wait.Remark = "outside range"
 		}
 		view.Rows = append(view.Rows, row)
 		if prediction.Reason != "" {
@@ -96,11 +107,10 @@ func newClassView(result *analyze.Result, class *analyze.Class) classView {
 	if span := class.Range; span != nil {
 		view.Rows = append(view.Rows, rowView{
 			Label: "range of runs", Kind: "range", Bar: bar{span.WaitLow, span.WaitHigh - span.WaitLow},
-			Wait: cellView{waitCell(&span.WaitLow), "to " + waitCell(&span.WaitHigh)},
-			Loss: cellView{lossCell(&span.LossLow), "to " + lossCell(&span.LossHigh)},
+			Wait: rangeCell(waitCell(&span.WaitLow), waitCell(&span.WaitHigh)), Loss: rangeCell(lossCell(&span.LossLow), lossCell(&span.LossHigh)),
 		})
 		if span.MeasuredInRange != nil && !*span.MeasuredInRange {
-			view.Rows[0].Wait.Remark = "out of range"
+			view.Rows[0].Wait.Remark = "outside range"
 		}
 	}
 	scaleBars(view.Rows)

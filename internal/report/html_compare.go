@@ -70,7 +70,7 @@ func compareClass(runs []*figure.Run, name string) classView {
 		} else {
 			row.Wait.Remark, row.P99.Remark = relativeChange(first.Wait, measured.Wait), relativeChange(first.P99, measured.P99)
 			if first.Loss != nil && measured.Loss != nil && *first.Loss != *measured.Loss {
-				row.Loss.Remark = signed(100*(*measured.Loss-*first.Loss)) + " points"
+				row.Loss.Remark = signed(100*(*measured.Loss-*first.Loss)) + " pt"
 			}
 		}
 		view.Rows = append(view.Rows, row)
@@ -100,9 +100,9 @@ func signed(value float64) string {
 	case value == 0:
 		return "±0"
 	case value < 0:
-		return fmt.Sprintf("−%.3g", -value)
+		return "−" + present.Number(-value)
 	}
-	return fmt.Sprintf("+%.3g", value)
+	return "+" + present.Number(value)
 }
 
 func trafficCaution(subjects []subject) string {

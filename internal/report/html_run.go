@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/qoslab/qoslab/analyze"
@@ -40,8 +39,9 @@ type checkView struct {
 }
 
 type testView struct {
-	Name, Declared, Measured string
-	Outcome                  analyze.Outcome
+	Name, Declared string
+	Measured       cellView
+	Outcome        analyze.Outcome
 }
 
 func runPage(s subject) *page {
@@ -56,6 +56,10 @@ func newRunView(s subject) *runView {
 		Label: s.Label, Facts: runFacts(s), Verdict: verdictBanner(result.Verdict), Check: newCheckView(s.check),
 		HasReplay: !s.Timeline.Undeclared, Partial: result.PartialReasons, Warnings: result.Warnings, Notes: result.Notes,
 		Models: modelSentences(result), Instrument: instrumentFacts(result), Recipes: recipes(s.Timeline),
+	}
+	if s.Timeline.Undeclared && view.Check != nil {
+		// With nothing declared, what the check found is all that it has to say.
+		view.Check.Verdict = banner{"unsure", "Inferred", "The packets show: " + view.Check.Found + "."}
 	}
 	for i := range result.Classes {
 		view.Classes = append(view.Classes, newClassView(result, &result.Classes[i]))
@@ -109,7 +113,7 @@ func newCheckView(check *analyze.CheckResult) *checkView {
 		view.Verdict = banner{"unsure", "Check inconclusive", "This run cannot tell whether the router is as declared."}
 	}
 	for _, test := range check.Tests {
-		view.Tests = append(view.Tests, testView{testName(test), cmp.Or(test.Declared, "-"), cmp.Or(test.Measured, test.Reason, "-"), test.Outcome})
+		view.Tests = append(view.Tests, testView{testName(test), cmp.Or(test.Declared, "-"), cellView{cmp.Or(test.Measured, "-"), test.Reason}, test.Outcome})
 	}
 	return view
 }
@@ -130,8 +134,8 @@ func modelSentences(result *analyze.Result) (sentences []string) {
 	for _, model := range result.Models {
 		if model.Reason != "" {
 			sentences = append(sentences, "Model "+model.Name+" gives no figures: "+model.Reason+".")
-		} else if remarks := slices.Concat(model.Broken); len(remarks) > 0 {
-			sentences = append(sentences, "Model "+model.Name+": "+strings.Join(remarks, " "))
+		} else if len(model.Broken) > 0 {
+			sentences = append(sentences, "Model "+model.Name+": "+strings.Join(model.Broken, " "))
 		}
 	}
 	return sentences

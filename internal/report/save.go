@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/qoslab/qoslab/analyze"
+	"github.com/qoslab/qoslab/internal/figure"
 	"github.com/qoslab/qoslab/internal/rundir"
 )
 
@@ -20,7 +21,7 @@ func Save(path string, result *analyze.Result) error {
 		return fmt.Errorf("the result was not saved: %w", err)
 	}
 	// A run that was interrupted gets its report too, so no context can end this.
-	s, err := readSubject(context.Background(), result, false)
+	s, err := readSubject(context.Background(), result, figure.Fine, false)
 	if err == nil {
 		text, err = runPage(s).render()
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/qoslab/qoslab/analyze"
+	"github.com/qoslab/qoslab/internal/figure"
 	"github.com/qoslab/qoslab/internal/plot"
 	"github.com/qoslab/qoslab/internal/present"
 )
@@ -82,12 +83,16 @@ func Write(ctx context.Context, paths []string, options WriteOptions) (*Written,
 func readPage(ctx context.Context, groups [][]string, withCheck bool) (*page, error) {
 	var subjects []subject
 	var dirs []string
+	detail := figure.Fine
+	if len(groups) > 1 {
+		detail = figure.Coarse
+	}
 	for _, paths := range groups {
 		result, err := analyze.Run(ctx, paths...)
 		if err != nil {
 			return nil, err
 		}
-		s, err := readSubject(ctx, result, withCheck)
+		s, err := readSubject(ctx, result, detail, withCheck)
 		if err != nil {
 			return nil, err
 		}

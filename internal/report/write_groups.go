@@ -22,7 +22,6 @@ func groupRuns(paths []string, merge bool) (groups [][]string, out string, err e
 	case len(paths)-len(others) > figure.MostRuns:
 		return nil, "", fmt.Errorf("%d runs were named, and at most %d can be compared", len(paths)-len(others), figure.MostRuns)
 	}
-	seen := map[string]string{}
 	for i, path := range paths {
 		if i > 0 && slices.Contains(others, path) {
 			continue
@@ -31,14 +30,12 @@ func groupRuns(paths []string, merge bool) (groups [][]string, out string, err e
 		if err != nil {
 			return nil, "", err
 		}
-		id := dir.Manifest.ID.String()
-		if twin, found := seen[id]; found {
-			return nil, "", fmt.Errorf("%s and %s are the same run; name it once", twin, path)
+		if twin := slices.IndexFunc(groups, func(group []string) bool { return sameFile(group[0], path) }); twin >= 0 {
+			return nil, "", fmt.Errorf("%s and %s are the same run; name it once", groups[twin][0], path)
 		}
-		seen[id] = path
 		group := []string{path}
 		for _, other := range others {
-			if holdsRecordsOf(other, id) {
+			if holdsRecordsOf(other, dir.Manifest.ID.String()) {
 				group = append(group, other)
 			}
 		}
@@ -50,6 +47,12 @@ func groupRuns(paths []string, merge bool) (groups [][]string, out string, err e
 		}
 	}
 	return groups, "comparison.html", nil
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 func isRunDir(path string) bool {
