@@ -17,6 +17,7 @@ import (
 	"github.com/qoslab/qoslab/internal/plot"
 	"github.com/qoslab/qoslab/internal/present"
 	"github.com/qoslab/qoslab/internal/rundir"
+	"github.com/qoslab/qoslab/internal/timeline"
 	"github.com/qoslab/qoslab/internal/version"
 )
 
@@ -38,7 +39,7 @@ func readSubject(ctx context.Context, result *analyze.Result, detail figure.Deta
 	}
 	group.Go(func() (err error) {
 		s.Run, err = figure.Read(groupCtx, result, detail)
-		if err == nil && !withCheck && worthChecking(result, s.Timeline.Scenario) {
+		if err == nil && !withCheck && worthChecking(result, s.Timeline) {
 			return check()
 		}
 		return err
@@ -50,18 +51,20 @@ func readSubject(ctx context.Context, result *analyze.Result, detail figure.Deta
 	return s, err
 }
 
-// worthChecking is true unless qoslab set the router up itself, it behaved, and the scenario has no bounds.
-func worthChecking(result *analyze.Result, scenario *configs.Scenario) bool {
+// worthChecking is true unless qoslab set the router up itself, it behaved, the
+// scenario has no bounds, and the run was not asked for a check.
+func worthChecking(result *analyze.Result, t *timeline.Timeline) bool {
 	if !slices.ContainsFunc(result.Classes, func(class analyze.Class) bool { return class.Received > 0 }) {
 		return false
 	}
 	backend := rundir.Backend(result.Router.Backend)
 	ownRouter := (backend == rundir.BackendTC || backend == rundir.BackendSoft) && result.Router.Script == ""
-	bounded := slices.ContainsFunc(scenario.Classes, func(class configs.Class) bool {
+	bounded := slices.ContainsFunc(t.Scenario.Classes, func(class configs.Class) bool {
 		bounds := class.Expect
 		return bounds.Wait != nil || bounds.Jitter != nil || bounds.Loss != nil || len(bounds.Quantiles) > 0
 	})
-	return !ownRouter || bounded || result.Verdict.Agreement == analyze.Disagree || result.Verdict.Cause == "slot_race"
+	asked := slices.Contains(t.Runs[0].Dir.Manifest.Command, "--check")
+	return asked || !ownRouter || bounded || result.Verdict.Agreement == analyze.Disagree || result.Verdict.Cause == "slot_race"
 }
 
 // page is what the templates fill in. Without Run and Comparison it is a sweep's.
