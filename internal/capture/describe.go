@@ -41,12 +41,12 @@ func (im *importer) describe(m *rundir.Manifest, t *tally, egressOnlyBytes uint6
 	im.noteCounts(t)
 	if unseen := float64(t.ambiguousBytes + egressOnlyBytes); im.Scenario != nil && unseen > unseenLoad*float64(t.bytes) {
 		m.Router.Undeclared = true
-		im.note(fmt.Sprintf("There is no replay: %s of the bytes on the link are ambiguous or only in the egress capture, and it would lack them.",
+		im.note(fmt.Sprintf("The scenario's router is set aside: a replay would lack the %s of the bytes that are ambiguous or only in the egress capture.",
 			present.Percent(unseen/(unseen+float64(t.bytes)))))
 	}
 	if merged := float64(t.mergedBytes); merged > unseenLoad*float64(t.bytes) {
 		m.Router.Undeclared = true
-		im.note(fmt.Sprintf("There is no replay: %s of the bytes are in packets above the MTU, which the link sends as several: %s",
+		im.note(fmt.Sprintf("The scenario's router is set aside: %s of the bytes are in packets above the MTU, which the link sends as several. To replay them, %s",
 			present.Percent(merged/float64(t.bytes)), offloadAdvice))
 	}
 	m.Notes = im.notes
