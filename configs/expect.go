@@ -98,7 +98,7 @@ func (e expectations) read(n *node) error {
 		if child.key == "wait" && n.child("mean") == nil {
 			child.key = "mean"
 		}
-		if _, known := e.keys().find(child.key); known {
+		if e.keys().has(child.key) {
 			continue
 		}
 		if !quantileKey.MatchString(child.key) {
@@ -110,7 +110,7 @@ func (e expectations) read(n *node) error {
 		}
 		added := QuantileBound{Quantile: share}
 		child.key = added.Name()
-		if _, known := e.keys().find(child.key); !known {
+		if !e.keys().has(child.key) {
 			e.Quantiles = append(e.Quantiles, added)
 		}
 	}

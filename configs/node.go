@@ -49,9 +49,11 @@ func (n *node) child(key string) *node {
 
 func (n *node) empty() bool { return n.shape == scalarShape && n.text == "" }
 
+var separators = strings.NewReplacer("-", "_", " ", "_")
+
 // spelling folds the ways to type a key or a choice into the one that the format uses.
 func spelling(word string) string {
-	return strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(word)))
+	return separators.Replace(strings.ToLower(strings.TrimSpace(word)))
 }
 
 func parseYAML(text string) (*node, error) {

@@ -47,12 +47,9 @@ func (k key) whyUnused() string {
 // section is a mapping with known keys.
 type section []key
 
-func (s section) find(name string) (key, bool) {
-	i := slices.IndexFunc(s, func(k key) bool { return k.name == spelling(name) })
-	if i < 0 {
-		return key{}, false
-	}
-	return s[i], true
+func (s section) has(name string) bool {
+	name = spelling(name)
+	return slices.ContainsFunc(s, func(k key) bool { return k.name == name })
 }
 
 func (s section) names() []string {
@@ -68,7 +65,7 @@ func (s section) read(n *node) error {
 		return fmt.Errorf("needs keys with values, such as {%s: ...}", s[0].name)
 	}
 	for _, child := range n.children {
-		if _, known := s.find(child.key); !known {
+		if !s.has(child.key) {
 			return unknownKey(child, s.names())
 		}
 	}

@@ -131,7 +131,7 @@ func collectKeys(into map[string][]key, keys section, prefix, short string) {
 
 // selectClasses splits a class's name or number off a path. It returns nil if there is none.
 func (s *Scenario) selectClasses(path string) (classes []int, rest string) {
-	if name, ok := strings.CutPrefix(path, "router."); ok && slices.Contains(s.Router.keys().names(), spelling(name)) {
+	if name, ok := strings.CutPrefix(path, "router."); ok && s.Router.keys().has(name) {
 		return nil, path
 	}
 	rest = path

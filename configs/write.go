@@ -15,10 +15,10 @@ func (s *Scenario) YAML() []byte {
 	full.resolveTraces(".")
 	var out strings.Builder
 	for _, entry := range full.keys().write().children {
-		switch {
-		case entry.shape == scalarShape:
+		switch entry.shape {
+		case scalarShape:
 			out.WriteString(entry.key + ": " + entry.text + "\n")
-		case entry.shape == mappingShape:
+		case mappingShape:
 			out.WriteString(entry.key + ":\n")
 			writeBlock(&out, entry, "  ")
 		default:

@@ -37,7 +37,7 @@ func TestSelfSimilarHasTheHurstParameterAskedFor(t *testing.T) {
 		terms := func(window float64) (longRange, rest float64) {
 			weight := 2 * packetRate * packetRate * sessionRate
 			longRange = weight * math.Pow(shortest, shape) * math.Pow(window, 2*hurst) / ((shape - 1) * (2 - shape) * (3 - shape))
-			rest = weight * (shape*math.Pow(shortest, 3)/(6*(3-shape)) - window*shape*shortest*shortest/(2*(2-shape)))
+			rest = weight * (shape*shortest*shortest*shortest/(6*(3-shape)) - window*shape*shortest*shortest/(2*(2-shape)))
 			return longRange, rest + packetRate*live*window
 		}
 		s := oneClass(t, "8s", selfSimilarTraffic(hurst, sessionRate, packetRate, "10ms"))

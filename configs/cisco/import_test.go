@@ -10,15 +10,6 @@ import (
 	"github.com/qoslab/qoslab/configs/internal/devicetest"
 )
 
-func fixture(tb testing.TB, name string) string {
-	tb.Helper()
-	text, err := os.ReadFile("testdata/" + name)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return string(text)
-}
-
 func checkImport(t *testing.T, text string, options ImportOptions, want string, wantNotes ...string) []string {
 	t.Helper()
 	s, notes, err := Import([]byte(text), options)
@@ -34,7 +25,7 @@ func checkImport(t *testing.T, text string, options ImportOptions, want string, 
 
 func TestRunningConfigHoweverItWasPasted(t *testing.T) {
 	const want = "50Mbit+38 llq port | 63000/EF q32 police2000000 bucket8000 | 20001/AF11 q100 w50 | 63002/BE q80 w20 | 63003/BE q64 w30"
-	text := fixture(t, "running-config.txt")
+	text := devicetest.Fixture(t, "running-config.txt")
 	checkImport(t, text, ImportOptions{Interface: "fa0/1"}, want,
 		`line 14: "match protocol http" is no condition`, "lead to the queue WEB", "line 17: the class map OLD is left out",
 		`line 31: "random-detect dscp-based" is left out`, "line 35: the class SCAVENGER has no queue of its own", `line 36: "set dscp cs1"`,
@@ -53,12 +44,12 @@ func TestRunningConfigHoweverItWasPasted(t *testing.T) {
 }
 
 func TestShowOutputWithItsAccessList(t *testing.T) {
-	notes := checkImport(t, fixture(t, "show-policy-map.txt"), ImportOptions{},
+	notes := checkImport(t, devicetest.Fixture(t, "show-policy-map.txt"), ImportOptions{},
 		"20Mbit+14 priority port burst10000 | 16384/BE q30 police1000000 bucket31250 | 63001/AF21 q40 | 63002/BE q50")
 	if all := strings.Join(notes, "\n"); strings.Contains(all, "left out") {
 		t.Errorf("all of it is understood, yet:\n%s", all)
 	}
-	onlyWrapped := strings.Replace(fixture(t, "show-policy-map.txt"), "af21 (18)", "21   (21)", 1)
+	onlyWrapped := strings.Replace(devicetest.Fixture(t, "show-policy-map.txt"), "af21 (18)", "21   (21)", 1)
 	checkImport(t, onlyWrapped, ImportOptions{},
 		"20Mbit+14 priority port burst10000 | 16384/BE q30 police1000000 bucket31250 | 63001/AF41 q40 | 63002/BE q50")
 }
@@ -128,7 +119,7 @@ func TestImportSaysWhatItNeeds(t *testing.T) {
 }
 
 func FuzzImport(f *testing.F) {
-	for _, text := range []string{legacy, fixture(f, "running-config.txt"), fixture(f, "show-policy-map.txt")} {
+	for _, text := range []string{legacy, devicetest.Fixture(f, "running-config.txt"), devicetest.Fixture(f, "show-policy-map.txt")} {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {

@@ -1,23 +1,12 @@
 package tc
 
 import (
-	"os"
 	"strings"
 	"testing"
 
 	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/configs/internal/devicetest"
 )
-
-// fixture returns what iproute2 6.1 printed.
-func fixture(tb testing.TB, name string) string {
-	tb.Helper()
-	text, err := os.ReadFile("testdata/" + name)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return string(text)
-}
 
 func checkImport(t *testing.T, text string, options ImportOptions, want string, wantNotes ...string) []string {
 	t.Helper()
@@ -32,10 +21,11 @@ func checkImport(t *testing.T, text string, options ImportOptions, want string, 
 	return notes
 }
 
+// The fixtures are what iproute2 6.1 printed.
 func TestRealOutputInBothForms(t *testing.T) {
 	for _, name := range []string{"llq-json.txt", "llq-plain.txt"} {
 		for _, lineEnd := range []string{"\n", "\r\n"} {
-			text := strings.ReplaceAll(fixture(t, name), "\n", lineEnd)
+			text := strings.ReplaceAll(devicetest.Fixture(t, name), "\n", lineEnd)
 			if notes := checkImport(t, text, ImportOptions{}, "20Mbit+38 llq dscp burst5000 | 63000/EF q20 | 63001/AF41 q64 w3 | 63002/BE q64 w1"); len(notes) > 0 {
 				t.Errorf("%s is understood in full, yet: %q", name, notes)
 			}
@@ -45,7 +35,7 @@ func TestRealOutputInBothForms(t *testing.T) {
 
 // Linux sorts by the old TOS bits, so AF11 lands in the last band, and EF never in the first.
 func TestBandsFollowThePriomap(t *testing.T) {
-	checkImport(t, fixture(t, "tbf-json.txt"), ImportOptions{},
+	checkImport(t, devicetest.Fixture(t, "tbf-json.txt"), ImportOptions{},
 		"20Mbit+14 priority dscp burst2000 | 63000/4 q1000 | 63001/BE q1000 | 63002/AF11 q1000", "txqueuelen")
 }
 
@@ -82,6 +72,11 @@ func TestAHandWrittenScript(t *testing.T) {
 		`line 3: "modprobe sch_htb" is left out`, "line 7: class htb 1:20 is guaranteed 4.00 Mbit/s", "line 12: filter u32 tests more than")
 }
 
+func TestOneOfSeveralDevicesWithoutAShaper(t *testing.T) {
+	const shown = "qdisc pfifo 1: dev a root limit 10p\nqdisc pfifo 1: dev b root limit 20p"
+	checkImport(t, shown, ImportOptions{Device: "b", Rate: 1e6}, "1Mbit+14 fifo port | 63000/BE q20", "the device a is left out")
+}
+
 func TestImportSaysWhatItNeeds(t *testing.T) {
 	for text, want := range map[string]string{
 		"qdisc htb 1: root refcnt 2 r2q 10 default 0x10":                           "without its classes",
@@ -99,7 +94,7 @@ func TestImportSaysWhatItNeeds(t *testing.T) {
 }
 
 func FuzzImport(f *testing.F) {
-	for _, text := range []string{newerJSON, handWritten, fixture(f, "llq-json.txt"), fixture(f, "llq-plain.txt"), fixture(f, "tbf-json.txt")} {
+	for _, text := range []string{newerJSON, handWritten, devicetest.Fixture(f, "llq-json.txt"), devicetest.Fixture(f, "llq-plain.txt"), devicetest.Fixture(f, "tbf-json.txt")} {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {

@@ -3,6 +3,7 @@ package devicetest
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -77,6 +78,16 @@ func Scenario(t *rapid.T, can Features) *configs.Scenario {
 		s.Classes = append(s.Classes, class)
 	}
 	return s.WithDefaults()
+}
+
+// Fixture returns a file of the package's testdata.
+func Fixture(tb testing.TB, name string) string {
+	tb.Helper()
+	text, err := os.ReadFile("testdata/" + name)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return string(text)
 }
 
 // CheckNotes demands a note that contains each of the wanted texts.
