@@ -1,8 +1,9 @@
 # Iftikhar et al.: self-similar traffic on a Cisco router
 #
 # The paper's testbed at its rates: exponential packets, of which the link
-# serves 2500 a second. Its Table 1 varies hurst over 0.55, 0.75 and 0.9; see
-# `qoslab sweep --help`. Its router configuration comes from
+# serves 2500 a second. Its Table 1 varies hurst over 0.55, 0.75 and 0.9:
+#   qoslab sweep iftikhar --vary hurst=0.55,0.75,0.9
+# Its router configuration comes from
 #   qoslab config render iftikhar --format ios-pq --interface FastEthernet0/1
 version: 1
 name: iftikhar
