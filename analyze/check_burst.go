@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/internal/present"
 )
 
@@ -25,10 +26,10 @@ func (c *checker) bucketHidden() string {
 	switch {
 	case c.randomService():
 		return "link times are random"
-	case c.anyBypass() || c.router.Link.Caps != nil:
+	case c.anyBypass() || c.router.Link.Caps != nil || c.router.Link.Uneven && c.router.Scheduler.Kind == configs.WRR:
 		return "the classes do not share one shaper"
 	case c.router.Bucket.Periods == 0:
-		return noQueue
+		return c.unqueued()
 	}
 	return ""
 }
@@ -57,11 +58,10 @@ func (c *checker) judgeBurst() {
 	switch {
 	case tooLarge && !link.Measured:
 		c.record(test, c.neverHeldBack())
-	case tooLarge && declared == 0 && (link.PaysFirst || !link.OverheadKnown) && bucket.Emptied && paidFirst <= c.oneFrame()+slack:
-		test.Measured = wholeBytes(paidFirst)
+	case tooLarge && declared == 0 && (link.PaysFirst || !link.OverheadKnown) && bucket.Emptied && paidFirst <= c.oneFrame():
 		c.record(test, Finding{
 			Kind: "one_frame_burst", Severity: Note, Evidence: comparison("bytes", 0, paidFirst),
-			Message: fmt.Sprintf("The shaper acts like a tbf with a bucket of %s. That is about one full frame, the least that it can have, but it makes waits shorter than on a plain link.", test.Measured),
+			Message: fmt.Sprintf("The shaper acts like a tbf with a bucket of %s. That is about one full frame, the least that it can have, but it makes waits shorter than on a plain link.", wholeBytes(paidFirst)),
 		})
 	case tooLarge:
 		c.record(test, Finding{
@@ -71,8 +71,11 @@ func (c *checker) judgeBurst() {
 			Fix: "Lower burst and cburst (Bc on Cisco), or declare router.burst.",
 		})
 	case !link.Measured:
-		c.skip(test, noQueue)
+		c.skip(test, c.unqueued())
+	case bucket.Bytes >= declared-slack:
+		c.record(test)
 	case paidFirst >= declared-slack:
+		test.Measured = "up to " + wholeBytes(paidFirst)
 		c.record(test)
 	case !bucket.Emptied || bucket.Periods < burstPeriods:
 		c.skip(test, "the bucket seldom ran out")

@@ -70,6 +70,17 @@ func TestCheckOnlyInfersAnUndeclaredRouter(t *testing.T) {
 	}
 }
 
+// Captures have no probes, so the wire's delay must come from the traffic.
+func TestCheckJudgesCapturesOfAWire(t *testing.T) {
+	for _, preset := range []string{"probe", "self-similar"} {
+		run := onWire(varied(t, preset, "duration=3s"), nil)
+		run.Backend, run.NoProbes, run.Base = rundir.BackendCapture, true, time.Millisecond
+		wantVerdict(t, checkRun(t, run), analyze.Pass)
+		run.Actual = varied(t, preset, "router.tx_ring=2")
+		wantVerdict(t, checkRun(t, run), analyze.Fail, "tx_ring")
+	}
+}
+
 func TestCheckWeighsTheClocks(t *testing.T) {
 	probe := varied(t, "probe", "duration=2s")
 	drifting := onWire(probe, nil)

@@ -76,7 +76,7 @@ func (c *checker) inferredClass(out *Inferred, class int) {
 	if code, packets := c.remarked(class); packets > 0 && c.marksHidden() == "" {
 		out.Remarked[name] = code
 	}
-	if c.dropsHidden(class) != "" || c.clocksTooCoarse() || c.measured.Classes[class].SinkDropped > 0 {
+	if c.dropsHidden(class) != "" || c.measured.Classes[class].SinkDropped > 0 {
 		return
 	}
 	if found.Policer != nil {

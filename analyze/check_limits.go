@@ -31,6 +31,8 @@ func (c *checker) dropsHidden(class int) string {
 		return "a packet that is pushed out leaves no trace of its time in the queue"
 	case c.router.Classes[class].Delivered == 0:
 		return "none of the class arrived"
+	case c.clocksTooCoarse():
+		return coarseTiming
 	}
 	return ""
 }
@@ -49,7 +51,7 @@ func (c *checker) judgeLimit(class int) {
 	}
 	reason := c.dropsHidden(class)
 	if c.misplaced(class) {
-		reason = "the class is not in the queue declared for it"
+		reason = "the classes are not in the queues declared for them"
 	}
 	switch {
 	case declared == 0 && (reason != "" || !limit.Sure()):
@@ -63,7 +65,11 @@ func (c *checker) judgeLimit(class int) {
 		c.judgeUnreached(class, declared, test)
 	case !limit.Bytes && abs(limit.Size-declared) <= limitTolerance+limit.Error &&
 		(len(c.scenario.Classes) == 1 || declaredShared == (len(limit.Classes) > 1)):
-		c.record(test)
+		if limit.Error > max(2, declared/10) {
+			c.skip(test, "known only to within "+packetsOrNone(limit.Error))
+		} else {
+			c.record(test)
+		}
 	default:
 		c.record(test, c.wrongLimit(class, declared, test))
 	}

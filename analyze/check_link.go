@@ -28,7 +28,10 @@ func (c *checker) judgeLink() {
 func (c *checker) judgeRate() {
 	link, declared := &c.router.Link, c.declaredRate()
 	test := Test{Property: "rate", Declared: present.BitRate(declared)}
-	if !link.Measured {
+	if !link.Measured && c.clocksTooCoarse() {
+		c.skip(test, coarseTiming)
+		return
+	} else if !link.Measured {
 		c.record(test, c.noQueueFinding())
 		return
 	}
@@ -142,9 +145,11 @@ func (c *checker) judgeOverhead() {
 	if !link.OverheadKnown {
 		reason := "the sizes vary too little to tell it from the rate"
 		if !link.Measured {
-			reason = noQueue
+			reason = c.unqueued()
 		} else if c.randomService() {
 			reason = "link times are random"
+		} else if link.Uneven {
+			reason = "packets leave too unevenly"
 		}
 		c.skip(test, reason)
 		return

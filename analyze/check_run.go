@@ -8,6 +8,7 @@ import (
 
 	"github.com/qoslab/qoslab/internal/infer"
 	"github.com/qoslab/qoslab/internal/present"
+	"github.com/qoslab/qoslab/internal/timeline"
 )
 
 const (
@@ -75,10 +76,14 @@ func (c *checker) timingDoubts() []Finding {
 		if c.router.Link.Measured || !c.timeline.Undeclared {
 			message += fmt.Sprintf(" A packet takes only %s on the link.", present.Seconds(c.packetTime()))
 		}
+		fix := "Synchronise over a quiet path or with PTP, use idle hosts with kernel timestamps, or test at a lower link rate."
+		if slices.ContainsFunc(c.timeline.Runs, func(run *timeline.Run) bool { return run.Base.Standing }) {
+			fix = "A queue stood for most of the time, so the idle path's delay is hardly known. Capture traffic that pauses now and then."
+		}
 		findings = append(findings, Finding{
 			Kind: "clock_error", Severity: Doubt, Evidence: Evidence{Unit: "s", Measured: new(c.timingError())},
 			Message: message,
-			Fix:     "Synchronise over a quiet path or with PTP, use idle hosts with kernel timestamps, or test at a lower link rate.",
+			Fix:     fix,
 		})
 	}
 	if c.hosted() && c.pausedShare() > c.mostPauses() && c.router.Link.Caps == nil {
@@ -161,5 +166,12 @@ func (c *checker) anyBypass() bool {
 	return slices.ContainsFunc(c.router.Classes, func(class infer.Class) bool { return class.Bypass != nil })
 }
 
-// noQueue is why the link and the scheduler are untested when nothing waited.
-const noQueue = "no queue formed"
+const coarseTiming = "the timing is too coarse"
+
+// unqueued says why no backlog was seen.
+func (c *checker) unqueued() string {
+	if c.clocksTooCoarse() {
+		return coarseTiming
+	}
+	return "no queue formed"
+}

@@ -36,7 +36,7 @@ func (c *checker) judgeScheduler() {
 		}
 	}
 	if len(unmet) > 0 && !c.router.Link.Measured && len(findings) == 0 {
-		c.skip(Test{Property: test.Property, Declared: test.Declared}, noQueue)
+		c.skip(Test{Property: test.Property, Declared: test.Declared}, c.unqueued())
 		c.judgeRing()
 		return
 	}

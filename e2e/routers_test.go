@@ -60,8 +60,7 @@ var probedRouters = []probedRouter{
 		return figureNear("data's rate", new(r.ClassRates["data"]), 10e6, 0.02)
 	}},
 	{script: "policer", fault: "policer", scheduler: "priority", order: voiceFirst, also: func(r *analyze.Inferred) error {
-		// nftables counts IP bytes, and the figure includes the link's overhead.
-		return figureNear("voice's policer", new(r.Policers["voice"].Rate), 4e6*747/733, 0.05)
+		return figureNear("voice's policer", new(r.Policers["voice"].Rate), 4e6, 0.05)
 	}},
 }
 

@@ -22,6 +22,8 @@ type Link struct {
 	// Efficiency is the link time of the backlogged packets over the time that they
 	// took. It is below 1 if the link, or its host, paused now and then.
 	Efficiency float64
+	// Uneven says that single gaps follow no one rate.
+	Uneven bool
 	// Gaps counts the spacings seen between two packets that had both waited.
 	Gaps int
 	// Caps holds the rate in bit/s of each class that is held below the link's, or zero.
@@ -43,7 +45,7 @@ func (r *Router) findLink() error {
 			// A packet that had to wait left the bucket empty, so the link alone sets the next gap.
 			if backlogged && r.waited(p) {
 				r.Link.Gaps++
-				spans.extend(p)
+				spans.extend(p, b.packets > len(b.waiting[p.Class]))
 			} else {
 				spans.restart(p)
 			}
@@ -61,10 +63,13 @@ func (r *Router) findLink() error {
 	for i := range spans.samples[1:] {
 		best = best.orLonger(method.fit(spans.samples[1+i].items), r.options.Hosted)
 	}
+	if single.misfit > steadyMisfit && !r.options.RandomService {
+		best = spans.contestedIfFaster(best)
+	}
 	// What is left is no link: a few packets bunched by the hosts, say.
 	const vague = 0.25
 	if best.PaceError < vague {
-		best.Gaps = r.Link.Gaps
+		best.Gaps, best.Uneven = r.Link.Gaps, single.misfit > steadyMisfit
 		r.Link = best.Link
 		if best.misfit > steadyMisfit {
 			// With gaps of several kinds, the mean one is as good an answer as the typical one.
@@ -74,6 +79,24 @@ func (r *Router) findLink() error {
 		r.findCaps(gaps, single)
 	}
 	return nil
+}
+
+// contestedIfFaster returns the link that the classes fill together, if that is
+// faster than the fit. Classes with buckets of their own may not fill it alone.
+func (w *spanWatch) contestedIfFaster(fit *linkFit) *linkFit {
+	const usable = 0.1
+	method, best := fit.method, fit
+	method.keepAll = true
+	for i := range w.samples[1:] {
+		together := method.fit(those(w.samples[1+i].items, func(s span) bool { return s.contested }))
+		if together != nil && together.PaceError < usable && (best == fit || together.PaceError < best.PaceError) {
+			best = together
+		}
+	}
+	if best.Time(fit.MeanSize) < (1-4*goodPace)*fit.Time(fit.MeanSize) {
+		return best
+	}
+	return fit
 }
 
 const (

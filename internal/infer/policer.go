@@ -6,7 +6,7 @@ import (
 
 // Policer is a token bucket that drops a class's excess on arrival.
 type Policer struct {
-	// Rate is in bit/s and Burst in bytes, both with the link's overhead.
+	// Rate is in bit/s and Burst in bytes, both with the link's overhead unless it clearly counts none.
 	Rate, Burst float64
 	// Explained is the share of the drops examined that it accounts for.
 	Explained float64
@@ -61,7 +61,7 @@ func (r *Router) findPolicers() error {
 	})
 	for i := range r.Classes {
 		if class := &r.Classes[i]; class.Stray.Packets >= leastPoliced && class.Stray.Occasions >= fewOccasions {
-			class.explainDrops(offers[i])
+			class.explainDrops(offers[i], r.Link.Overhead)
 		}
 	}
 	return err
@@ -72,7 +72,7 @@ const longStall = 20e-3
 
 // explainDrops fits a policer, beside the limit or in place of it. Bursts that
 // a policer cuts off at one length look like a limit too.
-func (c *Class) explainDrops(offers []offer) {
+func (c *Class) explainDrops(offers []offer, overhead float64) {
 	strays, atLimit := 0, 0
 	for _, o := range offers {
 		if o.atLimit {
@@ -85,6 +85,13 @@ func (c *Class) explainDrops(offers []offer) {
 		return
 	}
 	fit := fitPolicer(offers)
+	for i := range offers {
+		offers[i].bytes -= overhead
+	}
+	// A firewall's policer counts IP bytes.
+	if bare := fitPolicer(offers); bare.cost < fit.cost/2 {
+		fit = bare
+	}
 	if fit.Explained = 1 - float64(fit.misfits)/float64(strays); fit.Explained < leastExplained {
 		return
 	}

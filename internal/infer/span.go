@@ -8,6 +8,8 @@ type span struct {
 	gaps          int
 	// class is that of its first and last packet, or -1 if they differ.
 	class int
+	// contested says that another class was waiting at each of its departures.
+	contested bool
 }
 
 // spanLengths are the numbers of gaps that a link is fitted to. Single gaps
@@ -27,6 +29,8 @@ type spanWatch struct {
 	// recent is a ring of the departures of the present stretch, which has had this many gaps.
 	recent [longestSpan + 1]spanEnd
 	gaps   int
+	// contested counts the latest departures at which another class was waiting.
+	contested int
 }
 
 // spanEnd is a departure, with the bytes of its stretch up to and including it.
@@ -40,7 +44,10 @@ func (w *spanWatch) restart(p *Packet) {
 	w.gaps, w.recent[0] = 0, spanEnd{p.start(), float64(p.Size), float64(p.Size), p.Class}
 }
 
-func (w *spanWatch) extend(p *Packet) {
+func (w *spanWatch) extend(p *Packet, contested bool) {
+	if w.contested++; !contested {
+		w.contested = 0
+	}
 	last := spanEnd{p.start(), float64(p.Size), w.recent[w.gaps%len(w.recent)].total + float64(p.Size), p.Class}
 	w.gaps++
 	w.recent[w.gaps%len(w.recent)] = last
@@ -49,7 +56,7 @@ func (w *spanWatch) extend(p *Packet) {
 			continue
 		}
 		first := w.recent[(w.gaps-length)%len(w.recent)]
-		s := span{time: last.time - first.time, after: last.total - first.total, gaps: length, class: p.Class}
+		s := span{time: last.time - first.time, after: last.total - first.total, gaps: length, class: p.Class, contested: w.contested >= length}
 		if s.before = s.after - last.size + first.size; first.class != p.Class {
 			s.class = -1
 		}
