@@ -79,7 +79,9 @@ func (c *checker) boundsOf(class int, calm *calmFigures) []bound {
 		return *figure
 	}
 	// Noise averages out of a mean, but not out of a quantile or a difference.
-	offset, noise := max(c.timeline.WaitError.Seconds(), math.Abs(c.router.Noise.Offset)), c.router.Noise.Spread
+	found := &c.router.Classes[class]
+	idleWait := c.router.Noise.Offset(found.Bytes / max(found.Sent, 1))
+	offset, noise := max(c.timeline.WaitError.Seconds(), math.Abs(idleWait)), c.router.Noise.Spread
 	var bounds []bound
 	if expect.Wait != nil {
 		bounds = append(bounds, bound{"mean", "mean wait", expect.Wait.Seconds(), value(measured.Wait), calm.waits.Mean(), offset, 1})

@@ -54,7 +54,7 @@ func (r *Router) walk(w watcher) error {
 	var p Packet
 	err := r.source(func(sent Packet) error {
 		p = sent
-		p.Wait -= r.Noise.Offset
+		p.Wait -= r.Noise.Offset(p.Size)
 		departUntil(p.Sent)
 		if blind = p.Unknown || blind && (b.packets > 0 || p.Lost || r.waited(&p)); !blind && w.arrive != nil {
 			w.arrive(b, &p)

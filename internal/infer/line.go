@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// point is a span's bytes and time, each per packet.
+// point is a size and a time: a span's, per packet, or one packet's and its wait.
 type point struct{ size, time float64 }
 
 // line is time = intercept + slope * size, with the standard deviation of the points that it kept.

@@ -6,12 +6,11 @@ import "math"
 // idle and so had no wait at all. It takes in timestamps, the base delay's fit
 // and whatever the clock model left.
 type Noise struct {
-	// Offset is their median wait, which the inference takes off every wait.
-	Offset float64
-	// Spread is how far from that nine in ten of them lie.
+	// base is their typical wait by size, which the inference takes off every wait.
+	base line
+	// Spread is how far from that nine in ten of them lie. If there were too
+	// few, it is Options.WaitError.
 	Spread float64
-	// Samples is their number. If it is zero, Spread is Options.WaitError.
-	Samples int
 }
 
 const (
@@ -22,11 +21,17 @@ const (
 	randomStretch = 3
 )
 
+// Offset returns by how much the waits of packets of this size are too long.
+func (n *Noise) Offset(size int) float64 { return n.base.intercept + n.base.slope*float64(size) }
+
 // waited reports whether the packet's wait is clear of the noise.
 func (r *Router) waited(p *Packet) bool { return p.Wait > 2*r.Noise.Spread }
 
 func (r *Router) findNoise() error {
-	type idle struct{ rest, wait float64 }
+	type idle struct {
+		point
+		rest float64
+	}
 	var found sample[idle]
 	r.Link = Link{Rate: r.options.Rate, Overhead: float64(r.options.Overhead)}
 	err := r.walk(watcher{arrive: func(b *backlog, p *Packet) {
@@ -35,7 +40,7 @@ func (r *Router) findNoise() error {
 			if r.options.RandomService {
 				rest -= randomStretch * r.Link.Time(float64(b.last.Size))
 			}
-			found.add(idle{rest, p.Wait})
+			found.add(idle{point{float64(p.Size), p.Wait}, rest})
 		}
 	}})
 	if err != nil {
@@ -43,20 +48,32 @@ func (r *Router) findNoise() error {
 	}
 	// The link may be slower than was assumed, and still busy. Those that came
 	// after the longest rests are the surest to have found it free.
-	longRest := max(0, quantile(found.items, 0.75, func(i idle) float64 { return i.rest }))
-	rested := those(found.items, func(i idle) bool { return i.rest >= longRest })
+	rest := func(i idle) float64 { return i.rest }
+	longRest := max(0, min(quantile(found.items, 0.75, rest), quantile(found.items, 0.9, rest)/2))
+	var rested []point
+	for _, i := range found.items {
+		if i.rest >= longRest {
+			rested = append(rested, i.point)
+		}
+	}
 	if len(rested) < leastIdleSet {
 		r.Noise = Noise{Spread: max(r.options.WaitError, leastSpread)}
 		return nil
 	}
-	offset := median(rested, func(i idle) float64 { return i.wait })
-	deviation := func(i idle) float64 { return math.Abs(i.wait - offset) }
+	r.Noise = r.noiseAbout(line{intercept: median(rested, func(p point) float64 { return p.time })}, rested)
+	// A base delay that was fitted without probes, to traffic that mostly queued, can be far off per byte.
+	if sloped := r.noiseAbout(fitFree(rested), rested); sloped.Spread < r.Noise.Spread/2 {
+		r.Noise = sloped
+	}
+	return nil
+}
+
+func (r *Router) noiseAbout(base line, idle []point) Noise {
+	deviation := func(p point) float64 { return math.Abs(base.residual(p)) }
 	if r.options.Hosted {
 		// One host has one clock, so long delays are stalls, which count as pauses of the link.
-		stall := max(2*shortPause, 10*median(rested, deviation))
-		rested = those(rested, func(i idle) bool { return deviation(i) <= stall })
+		stall := max(2*shortPause, 10*median(idle, deviation))
+		idle = those(idle, func(p point) bool { return deviation(p) <= stall })
 	}
-	spread := quantile(rested, 0.9, deviation)
-	r.Noise = Noise{Offset: offset, Spread: max(spread, leastSpread), Samples: len(rested)}
-	return nil
+	return Noise{base: base, Spread: max(quantile(idle, 0.9, deviation), leastSpread)}
 }

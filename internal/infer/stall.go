@@ -23,7 +23,7 @@ func (r *Router) Sift(visit func(p Packet, disturbed bool)) error {
 	report := func(p *Packet, now float64) {
 		disturbed = disturbed && now <= until
 		original := *p
-		original.Wait += r.Noise.Offset
+		original.Wait += r.Noise.Offset(p.Size)
 		visit(original, disturbed)
 	}
 	return r.walk(watcher{
