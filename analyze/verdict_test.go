@@ -169,3 +169,14 @@ func TestSlotRaceIsCountedAndExplained(t *testing.T) {
 		t.Errorf("a link that falls free early gives the notes %q", early.Notes)
 	}
 }
+
+func TestTrustedClocksThatPutArrivalsFirstAreDoubted(t *testing.T) {
+	for offset, doubted := range map[time.Duration]bool{0: false, -time.Millisecond: true} {
+		result := measure(t, runtest.Write(t, runtest.Run{
+			Scenario: scenarioWith(t, voiceOverData), ClockMode: rundir.ClockTrusted, SinkClock: ntpsync.WrongClock{Offset: offset},
+		}))
+		if warnings := strings.Join(result.Warnings, " "); strings.Contains(warnings, "before they left") != doubted {
+			t.Errorf("with an offset of %s: %q", offset, warnings)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/internal/present"
 	"github.com/qoslab/qoslab/internal/rundir"
 	"github.com/qoslab/qoslab/internal/timeline"
@@ -53,6 +54,10 @@ func baseWarnings(run *timeline.Run) []string {
 	}
 	if run.Base.Standing {
 		sentences = append(sentences, "The path was seldom idle, so the base delay rests on the few fastest packets. If they met a queue too, all waits are too low.")
+	}
+	if base := run.Base.At(configs.MinSize); run.Clock.Mode == rundir.ClockTrusted && (base+run.Clock.ErrorBound).Seconds() < -farBelowZero {
+		sentences = append(sentences, fmt.Sprintf("Packets seem to arrive %s before they left, so the clocks do not agree as --trust-clocks claims. "+
+			"One-way delays are wrong, and any drift is in the waits. Leave the flag out.", present.Seconds(-base.Seconds())))
 	}
 	if correction := run.Base.Correction.Seconds(); correction > farBelowZero {
 		sentences = append(sentences, fmt.Sprintf("Traffic crossed the idle path %s faster than the probes, and the base delay was lowered to match. "+
