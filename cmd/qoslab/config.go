@@ -49,7 +49,7 @@ func newConfigSchemaCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "schema",
 		Short: "Print the JSON Schema of scenarios, for an editor",
-		Long: `Schema prints a JSON Schema with which an editor completes and checks a scenario.
+		Long: `Schema prints a JSON Schema for an editor to complete and check scenarios with.
 Most editors find it through this comment in the scenario:
 
   # yaml-language-server: $schema=scenario.schema.json`,

@@ -43,7 +43,7 @@ The IOS output has not been run on a Cisco device.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	overrides := addSetFlag(cmd)
-	cmd.Flags().StringVar(&flags.format, "format", "tc", "the `FORMAT`: tc, tc-prio, ios-mqc or ios-pq")
+	cmd.Flags().StringVar(&flags.format, "format", "tc", "the `FORMAT`, from the list above")
 	cmd.Flags().StringVar(&flags.iface, "interface", "", "the `NAME` of the egress interface")
 	cmd.Flags().IntVar(&flags.ipVersion, "ip", 0, "match only this IP `VERSION`, 4 or 6")
 	addJSONFlag(cmd, &asJSON)

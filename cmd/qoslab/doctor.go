@@ -15,8 +15,8 @@ func newDoctorCommand() *cobra.Command {
 		GroupID: groupMeasure,
 		Short:   "Say what this host can do, and how to mend what it lacks",
 		Long: `Doctor tries namespaces, kernel queues, the tools of router scripts, timestamps,
-DSCP marks, socket buffers and pacing, and says how to mend each lack. It changes
-no setting, and sends only to loopback and within namespaces of its own.
+DSCP marks, socket buffers and pacing, and says how to mend each lack. It
+changes no setting, and sends only to loopback and within namespaces of its own.
 
 Run it as the user who will measure. The status is 1 only if neither built-in
 router can run.`,

@@ -27,7 +27,7 @@ func newFitCommand() *cobra.Command {
 pcapng capture, a table of times and sizes, or a web access log, gzipped or not.
 It fits a source to each class, and sends both through the same simulated queue.
 
-Given a run directory, it checks that what was sent had the H that was asked for.`,
+Given a run directory, it checks that the traffic had the H that was asked for.`,
 		Example: `  qoslab fit lan.pcap --out lan.yaml
   qoslab fit lan.pcap --by dscp --rate 10Mbit
   qoslab fit lan.pcap --class 'voice=udp port 5060' --class rest

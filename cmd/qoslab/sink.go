@@ -25,8 +25,8 @@ func newSinkCommand() *cobra.Command {
 stopped. It needs TCP and UDP on its own port, for control and NTP, and UDP on
 the ports of the scenario's classes.
 
-Sender and sink share a secret, from $QOSLAB_TOKEN or --token-file. With neither,
-the sink makes one and prints it.
+Sender and sink share a secret, from $QOSLAB_TOKEN or --token-file. With
+neither, the sink makes one and prints it.
 
 With --offline there is no control channel and no secret: the sink records what
 'qoslab send' sends to its ports, each run in a file of its own.`,
