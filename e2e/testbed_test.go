@@ -146,15 +146,22 @@ func TestAFailingScriptIsNamedWithItsLine(t *testing.T) {
 	}
 }
 
-func TestAnOrdinaryUserGetsKernelQueuesAndAnalyzeRepeatsTheResult(t *testing.T) {
-	needTestbed(t)
-	user, home := here, t.TempDir()
+// ordinaryUser runs programs without root, and has a new directory to write in.
+func ordinaryUser(t *testing.T) (user host, home string) {
+	t.Helper()
+	user, home = here, t.TempDir()
 	if os.Geteuid() == 0 {
 		user = host{testenv.NeedTool(t, "setpriv"), "--reuid=65534", "--regid=65534", "--clear-groups"}
 		if err := errors.Join(os.Chmod(filepath.Dir(home), 0o755), os.Chmod(home, 0o777)); err != nil {
 			t.Fatal(err)
 		}
 	}
+	return user, home
+}
+
+func TestAnOrdinaryUserGetsKernelQueuesAndAnalyzeRepeatsTheResult(t *testing.T) {
+	needTestbed(t)
+	user, home := ordinaryUser(t)
 	out := filepath.Join(home, "run")
 	printed := user.run(t, "qoslab", "run", "--duration", "1s", "--out", out)
 	mentions(t, printed, "Linux tc", "measured", "replay", "mixture")
