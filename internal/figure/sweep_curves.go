@@ -129,11 +129,11 @@ func useLogIfWide(chart *plot.Chart) {
 		return
 	}
 	chart.Y.Log = true
-	chart.Reading += " The log scale cannot show a zero."
+	title := chart.Title
 	for _, series := range chart.Series {
 		for i, p := range series.Points {
-			if p.Y <= rarestLoss {
-				series.Points[i].Y = math.NaN()
+			if p.Y <= rarestLoss && series.Kind != plot.Band {
+				series.Points[i].Y, chart.Title = math.NaN(), title+", leaving out zeros"
 			}
 		}
 	}

@@ -65,7 +65,7 @@ func ownScriptLines(s subject, all []subject) string {
 		}
 	}
 	if head+tail >= len(own) {
-		return "the lines that all scripts share"
+		return "(no lines of its own)"
 	}
 	return strings.Join(own[head:len(own)-tail], "\n")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qoslab/qoslab/internal/present"
 	"github.com/qoslab/qoslab/internal/rundir"
+	"github.com/qoslab/qoslab/internal/textfile"
 	"github.com/qoslab/qoslab/internal/timeline"
 )
 
@@ -98,7 +99,7 @@ func readListing(path string) string {
 		return ""
 	}
 	defer file.Close()
-	text, _ := io.ReadAll(io.LimitReader(file, longestListing+1))
+	text, _ := io.ReadAll(io.LimitReader(textfile.NewReader(file), longestListing+1))
 	if len(text) > longestListing {
 		text = append(text[:longestListing], "\n[Cut short here. The run directory has the whole file.]"...)
 	}

@@ -113,6 +113,29 @@ func TestComparisonLeadsWithWhatChanged(t *testing.T) {
 		"voice.traffic.packet_rate", "1000", "666", "other/after has no class of this name", "did not send the same packets")
 }
 
+func TestSeveralPathsAreMergedComparedOrJoined(t *testing.T) {
+	voice := runtest.Scenario(t, strings.Replace(runtest.Poisson("voice"), "2000", "900", 1))
+	data, err := voice.SetAll([2]string{"seed", "2"}, [2]string{"voice.port", "5001"}, [2]string{"voice.name", "data"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	both := runtest.Scenario(t, strings.Replace(runtest.Poisson("voice", "data"), `"data",`, `"data", port: 5001,`, 1))
+	dirs := runtest.WriteShared(t, runtest.Run{Scenario: voice, Actual: both}, runtest.Run{Scenario: data})
+	pageSays(t, pageOf(t, WriteOptions{Merge: true, Check: true}, dirs...), "2 senders", "Check of the router", "voice: tail", "data: tail")
+
+	// An offline sink's file goes to the run that it belongs to.
+	offline := filepath.Join(t.TempDir(), "offline.qrec")
+	if err := os.Rename(filepath.Join(dirs[1], rundir.ReceivedFile), offline); err != nil {
+		t.Fatal(err)
+	}
+	pageSays(t, pageOf(t, WriteOptions{}, dirs...), "comparison", "Partial run")
+	for _, paths := range [][]string{{dirs[1], offline}, {dirs[0], dirs[1], offline}} {
+		if strings.Contains(pageOf(t, WriteOptions{}, paths...), "Partial run") {
+			t.Errorf("%v lack the sink's records", paths)
+		}
+	}
+}
+
 func TestRepeatCommandKeepsOnlyTheTestbedsFlags(t *testing.T) {
 	external := rundir.Router{Backend: rundir.BackendExternal}
 	for want, manifest := range map[string]rundir.Manifest{
