@@ -59,6 +59,10 @@ func (p *pen) width(text string, size vg.Length) (width vg.Length) {
 			width += face.Width(string(letter))
 		}
 	}
+	if p.format == SVG {
+		// A viewer without the font falls back on another, which may be this much wider.
+		return 1.1 * width
+	}
 	return width
 }
 
