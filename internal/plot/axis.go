@@ -61,6 +61,8 @@ const (
 	mostSteps = 6
 	// slack forgives the rounding of a value that lies on a tick.
 	slack = 1e-9
+	// tickDigits tell apart the ticks of the narrowest axis, and hide their rounding.
+	tickDigits = 13
 )
 
 // scale is an axis fitted to its data. The ends of a log scale are logarithms.
@@ -203,13 +205,13 @@ func tickNumber(value float64) string {
 	case size < 1e-4*(1-slack) || size >= 1e6:
 		return exponentForm(value)
 	}
-	return strconv.FormatFloat(value, 'g', 10, 64)
+	return strconv.FormatFloat(value, 'g', tickDigits, 64)
 }
 
 // exponentForm writes 2e-7 where strconv would write 2e-07.
 func exponentForm(value float64) string {
 	exponent := int(math.Floor(math.Log10(math.Abs(value)) + slack))
-	digits := strconv.FormatFloat(value/math.Pow10(exponent), 'g', 8, 64)
+	digits := strconv.FormatFloat(value/math.Pow10(exponent), 'g', tickDigits, 64)
 	if exponent == 0 {
 		return digits
 	}
