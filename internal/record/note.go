@@ -28,10 +28,8 @@ type Host struct {
 // SinkStatus holds the sink's totals since the run began.
 type SinkStatus struct {
 	// Final says that the sink closed the run, so no arrival is missing from the file.
-	Final bool `json:"final,omitempty"`
-	// Stopped says why the sink gave up recording early.
-	Stopped string       `json:"stopped,omitempty"`
-	Ports   []PortStatus `json:"ports"`
+	Final bool         `json:"final,omitempty"`
+	Ports []PortStatus `json:"ports"`
 }
 
 // PortStatus counts the datagrams on one data port that are not in the records.

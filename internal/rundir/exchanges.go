@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"github.com/qoslab/qoslab/internal/record"
+	"github.com/qoslab/qoslab/internal/textfile"
 )
 
 // WriteExchange appends one line of clock.jsonl.
@@ -26,7 +27,7 @@ func (d *Dir) Exchanges() (exchanges []record.Exchange, damagedLines []int, err 
 		return nil, nil, err
 	}
 	defer file.Close()
-	in := bufio.NewReader(file)
+	in := bufio.NewReader(textfile.NewReader(file))
 	for number := 1; ; number++ {
 		line, err := in.ReadBytes('\n')
 		if err != nil && !errors.Is(err, io.EOF) {

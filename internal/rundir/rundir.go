@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/qoslab/qoslab/internal/textfile"
 )
 
 // The files of a run directory.
@@ -101,7 +103,7 @@ func Open(path string) (*Dir, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if err := json.Unmarshal(text, &dir.Manifest); err != nil {
+	if err := json.Unmarshal(textfile.Decode(text), &dir.Manifest); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir.File(ManifestFile), err)
 	}
 	if version := dir.Manifest.Version; version < 1 || version > formatVersion {

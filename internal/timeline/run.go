@@ -120,10 +120,7 @@ func (r *Run) partialReasons() []string {
 	if damage := describeDamage(r.Received); damage != "" {
 		add("The sink's records %s; the packets around there are left out.", damage)
 	}
-	switch status := r.Received.Status; {
-	case status.Stopped != "":
-		add("The sink stopped recording early: %s.", status.Stopped)
-	case !status.Final:
+	if !r.Received.Status.Final {
 		reasons = append(reasons, "The sink did not close the run: it was killed, or its records were not all fetched. The last packets are left out.")
 	}
 	return reasons
