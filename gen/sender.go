@@ -58,8 +58,11 @@ func NewSender(config SenderConfig) (*Sender, error) {
 	if failure != nil {
 		return nil, errors.Join(failure, s.closeSockets())
 	}
+	// The odd stride keeps the buffers from competing for one set of the cache.
+	const stride = math.MaxUint16 + 1 + 192
+	arena := make([]byte, len(s.buffers)*stride)
 	for i := range s.buffers {
-		s.buffers[i] = make([]byte, math.MaxUint16)
+		s.buffers[i] = arena[i*stride:][:stride]
 	}
 	s.ledger = startLedger(s.run, s.sockets, config.Records)
 	return s, nil

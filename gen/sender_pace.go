@@ -18,6 +18,10 @@ const (
 	// overtime is how long past its end a schedule may run, so that a stall near
 	// the end loses nothing while a host that is too slow still stops.
 	overtime = int64(250 * time.Millisecond)
+	// A packet is handed to the kernel primingLead before its deadline, if at least
+	// primingTime is left. The kernel's allocation and copying vary by a microsecond.
+	primingLead = int64(40 * time.Microsecond)
+	primingTime = int64(5 * time.Microsecond)
 	// longestBacklog bounds the estimate of the link's queue, which knows nothing of drops.
 	longestBacklog = int64(time.Second)
 )
@@ -112,13 +116,20 @@ func (t *transmission) sendDue(packets []Packet) []Packet {
 		t.state, t.err = stopped, err
 		return packets
 	}
-	// The first packet is made ready before the wait, so that only the system call follows it.
 	t.stage(first, 0, packets[0])
-	now, ok := t.pacer.Wait(t.start + int64(packets[0].Time))
+	deadline := t.start + int64(packets[0].Time)
+	now, ok := t.pacer.Wait(deadline - primingLead)
 	if !ok {
 		t.state = stopped
 		return packets
 	}
+	if deadline-now > primingTime && t.sockets[class].Prime(t.payloads[0]) {
+		now = t.pacer.Spin(deadline)
+		t.refuse(first, t.sockets[class].Release())
+		t.finish(first, 1, now)
+		return packets[1:]
+	}
+	now = t.pacer.Spin(deadline)
 	if t.options.Duration > 0 && now > t.start+int64(t.options.Duration)+overtime {
 		t.state = outOfTime
 		return packets
@@ -132,13 +143,18 @@ func (t *transmission) sendDue(packets []Packet) []Packet {
 	}
 	for done := 0; done < count; done++ {
 		sent, err := t.sockets[class].Send(t.payloads[done:count])
-		if done += sent; err != nil {
-			t.ledger.entry(first + uint64(done)).Failed = true
-			t.refusal = err
-		}
+		done += sent
+		t.refuse(first+uint64(done), err)
 	}
 	t.finish(first, count, now)
 	return packets[count:]
+}
+
+// refuse marks a packet as never sent, if there was an error.
+func (t *transmission) refuse(seq uint64, err error) {
+	if err != nil {
+		t.ledger.entry(seq).Failed, t.refusal = true, err
+	}
 }
 
 // stage prepares the payload and the record of the packet at one place in a batch.

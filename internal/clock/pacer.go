@@ -21,7 +21,7 @@ const (
 	// Go preempts a goroutine that has run for 10 ms, at a moment of its own
 	// choosing. Yielding sooner, when there is slack, keeps that off deadlines.
 	yieldEvery = int64(7 * time.Millisecond)
-	yieldSlack = int64(60 * time.Microsecond)
+	yieldSlack = int64(30 * time.Microsecond)
 )
 
 // Pacer waits for absolute deadlines in steady time: it sleeps until shortly
@@ -60,6 +60,14 @@ func (p *Pacer) Wait(deadline int64) (now int64, ok bool) {
 		}
 	}
 	return p.now(), false
+}
+
+// Spin is Wait for a deadline that is only microseconds away. It cannot be stopped.
+func (p *Pacer) Spin(deadline int64) (now int64) {
+	for now = p.now(); now < deadline; {
+		now = p.now()
+	}
+	return now
 }
 
 // Doze is Wait for a deadline that may be missed by a little. It never spins.

@@ -111,6 +111,8 @@ func (t *portableTransmitter) Send(payloads [][]byte) (int, error) {
 	return len(payloads), nil
 }
 
+func (t *portableTransmitter) Prime([]byte) bool           { return false }
+func (t *portableTransmitter) Release() error              { return errors.ErrUnsupported }
 func (t *portableTransmitter) Stamps() ([]Datagram, error) { return nil, nil }
 func (t *portableTransmitter) HeaderBytes() int            { return t.headerBytes }
 func (t *portableTransmitter) PathMTU() int                { return 0 }

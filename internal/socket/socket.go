@@ -39,6 +39,11 @@ type Transmitter interface {
 	// Send sends up to BatchSize payloads in order and stops at the first that
 	// fails. It returns how many left, and an error if that is not all.
 	Send(payloads [][]byte) (int, error)
+	// Prime has the kernel build a packet now, so that Release has less to do and
+	// takes a steadier time. If it reports true, the next call must be Release.
+	Prime(payload []byte) bool
+	// Release sends the primed packet.
+	Release() error
 	// Stamps returns up to BatchSize times at which packets reached the device.
 	// Each Head has the first 16 bytes of the payload somewhere in it. They are
 	// valid until the next call.

@@ -67,11 +67,11 @@ func (t *kernelTransmitter) Send(payloads [][]byte) (int, error) {
 	}
 	// sendmmsg hides why it stopped, so what it left goes one by one.
 	for ; sent < len(payloads); sent++ {
-		errno := t.sendOne(payloads[sent])
+		errno := t.sendOne(payloads[sent], 0)
 		// An ICMP error about an earlier packet fails the next send, once.
 		if errno == unix.ECONNREFUSED || errno == unix.EHOSTUNREACH || errno == unix.ENETUNREACH ||
 			errno == unix.EACCES || errno == unix.EMSGSIZE {
-			errno = t.sendOne(payloads[sent])
+			errno = t.sendOne(payloads[sent], 0)
 		}
 		if errno != 0 {
 			return sent, errno
@@ -80,9 +80,21 @@ func (t *kernelTransmitter) Send(payloads [][]byte) (int, error) {
 	return sent, nil
 }
 
-func (t *kernelTransmitter) sendOne(payload []byte) unix.Errno {
+func (t *kernelTransmitter) Prime(payload []byte) bool {
+	t.names.add([][]byte{payload})
+	return t.sendOne(payload, unix.MSG_MORE) == 0
+}
+
+func (t *kernelTransmitter) Release() error {
+	if errno := t.sendOne(nil, 0); errno != 0 {
+		return errno
+	}
+	return nil
+}
+
+func (t *kernelTransmitter) sendOne(payload []byte, flags uintptr) unix.Errno {
 	_, _, errno := unix.RawSyscall6(unix.SYS_SENDTO, uintptr(t.fd), uintptr(unsafe.Pointer(unsafe.SliceData(payload))),
-		uintptr(len(payload)), unix.MSG_DONTWAIT, 0, 0)
+		uintptr(len(payload)), flags|unix.MSG_DONTWAIT, 0, 0)
 	if errno != 0 {
 		t.stopNumbering()
 	}
