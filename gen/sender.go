@@ -32,9 +32,10 @@ type ClassSocket struct {
 // Sender sends schedules of packets, each at its own deadline, and records
 // when each really left. Only Sent may be called from other goroutines.
 type Sender struct {
-	run     record.RunID
-	sockets []socket.Transmitter
-	ledger  *ledger
+	run       record.RunID
+	sockets   []socket.Transmitter
+	ledger    *ledger
+	rehearsal *rehearsal
 	// Each place in a batch has a buffer for the largest payload.
 	buffers  [socket.BatchSize][]byte
 	payloads [socket.BatchSize][]byte
@@ -64,7 +65,7 @@ func NewSender(config SenderConfig) (*Sender, error) {
 	for i := range s.buffers {
 		s.buffers[i] = arena[i*stride:][:stride]
 	}
-	s.ledger = startLedger(s.run, s.sockets, config.Records)
+	s.ledger, s.rehearsal = startLedger(s.run, s.sockets, config.Records), newRehearsal()
 	return s, nil
 }
 
@@ -100,7 +101,9 @@ func (s *Sender) SocketBuffer() int { return s.sockets[0].Abilities().Buffer }
 func (s *Sender) Sent() uint64 { return s.ledger.head.Load() }
 
 // Close writes the remaining records and closes the sockets.
-func (s *Sender) Close() error { return errors.Join(s.ledger.close(), s.closeSockets()) }
+func (s *Sender) Close() error {
+	return errors.Join(s.ledger.close(), s.rehearsal.close(), s.closeSockets())
+}
 
 func (s *Sender) closeSockets() (err error) {
 	for _, transmitter := range s.sockets {

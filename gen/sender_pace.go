@@ -22,6 +22,9 @@ const (
 	// primingTime is left. The kernel's allocation and copying vary by a microsecond.
 	primingLead = int64(40 * time.Microsecond)
 	primingTime = int64(5 * time.Microsecond)
+	// After a gap of coldAfter, a rehearsal comes rehearsalLead before the deadline.
+	coldAfter     = int64(2 * time.Millisecond)
+	rehearsalLead = int64(120 * time.Microsecond)
 	// longestBacklog bounds the estimate of the link's queue, which knows nothing of drops.
 	longestBacklog = int64(time.Second)
 )
@@ -97,11 +100,11 @@ const (
 // transmission is the state of one Send. Nothing in it allocates.
 type transmission struct {
 	*Sender
-	options      SendOptions
-	pacer        *clock.Pacer
-	start        int64
-	state        sendState
-	err, refusal error
+	options         SendOptions
+	pacer           *clock.Pacer
+	start, lastSent int64
+	state           sendState
+	err, refusal    error
 }
 
 // sendDue waits for the first packet, sends it with those of its class that are
@@ -118,6 +121,11 @@ func (t *transmission) sendDue(packets []Packet) []Packet {
 	}
 	t.stage(first, 0, packets[0])
 	deadline := t.start + int64(packets[0].Time)
+	if deadline-t.lastSent > coldAfter {
+		if now, ok := t.pacer.Wait(deadline - rehearsalLead); ok && now < deadline-2*primingLead {
+			t.rehearsal.run()
+		}
+	}
 	now, ok := t.pacer.Wait(deadline - primingLead)
 	if !ok {
 		t.state = stopped
@@ -179,5 +187,6 @@ func (t *transmission) finish(first uint64, count int, now int64) {
 			t.pacer.AwakeUntil = min(max(t.pacer.AwakeUntil, now)+linkTime, now+longestBacklog)
 		}
 	}
+	t.lastSent = now
 	t.ledger.head.Store(first + uint64(count))
 }

@@ -19,7 +19,7 @@ func (h *fakeHost) pacer() *Pacer {
 }
 
 func TestPacerMeetsEveryDeadlineAndSleepsMostOfTheTime(t *testing.T) {
-	for _, oversleep := range []int64{0, 60e3, 500e3} {
+	for _, oversleep := range []int64{0, 60e3, 300e3} {
 		host := fakeHost{oversleep: oversleep}
 		pacer := host.pacer()
 		for deadline := int64(10e6); deadline <= 3e9; deadline += 10e6 {

@@ -16,7 +16,7 @@ const (
 	// The margin is how early a sleep ends. The upper limit keeps the spinning
 	// under a tenth of a core at 100 packets a second.
 	smallestMargin = int64(150 * time.Microsecond)
-	largestMargin  = int64(600 * time.Microsecond)
+	largestMargin  = int64(350 * time.Microsecond)
 
 	// Go preempts a goroutine that has run for 10 ms, at a moment of its own
 	// choosing. Yielding sooner, when there is slack, keeps that off deadlines.
