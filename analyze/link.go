@@ -50,6 +50,9 @@ type linkWatch struct {
 	// lostRaces counts the packets that arrived just as a lower class took the link.
 	lostRaces [configs.MaxClasses]uint64
 	pauses    pauseLog
+	// blind says that the packet sent at hidden may still be in the router.
+	blind  bool
+	hidden time.Duration
 }
 
 func newLinkWatch(s *configs.Scenario) *linkWatch {
@@ -72,6 +75,13 @@ func (w *linkWatch) add(p *timeline.Packet, wait time.Duration) {
 	if len(w.waiting[p.Class])-w.served[p.Class] > maxWatched {
 		w.start(int(p.Class))
 	}
+}
+
+// hide takes a packet whose time on the link is not known. That time would look
+// like a pause, so none counts until a later packet finds the link idle.
+func (w *linkWatch) hide(p *timeline.Packet) {
+	w.startBefore(p.Sent)
+	w.blind, w.hidden = true, p.Sent
 }
 
 func (w *linkWatch) finish() { w.startBefore(math.MaxInt64) }
@@ -114,7 +124,11 @@ func (w *linkWatch) start(class int) {
 	if w.lastClass > class && (w.last.start-p.sent).Abs() <= min(raceWindow, w.last.linkTime/2) {
 		w.lostRaces[class]++
 	}
-	w.pauses.add(&w.last, &p, queuedSince)
+	if w.blind {
+		w.blind = p.sent <= w.hidden || p.start-p.sent >= routerStall || w.occupied != 0
+	} else {
+		w.pauses.add(&w.last, &p, queuedSince)
+	}
 	if p.start >= w.last.start {
 		w.last, w.lastClass = p, class
 	}

@@ -55,7 +55,7 @@ var reasons = map[string]string{
 	causeNoTraffic:  "nothing was sent",
 	causeNoRecords:  "the sink's records are missing",
 	causeNoReplay:   "the declared router is so overloaded that it cannot be replayed",
-	causeNoRouter:   "no scenario declares the router, so there is no replay",
+	causeNoRouter:   "no scenario's router applies, so there is no replay",
 }
 
 func (j *judgement) indecision(cause string, agreeing, undecided []string) Verdict {

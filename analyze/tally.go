@@ -74,6 +74,9 @@ func (t *tally) add(p *timeline.Packet, waitError time.Duration) {
 	if p.SenderUserStamp {
 		t.senderUserStamps++
 	}
+	if t.link != nil && (p.Fate == timeline.Unknown || p.ClockUncertain) {
+		t.link.hide(p)
+	}
 	if p.Fate == timeline.Unknown {
 		if p.ReplayDelivered {
 			class.blindReplay.add(p.ReplayWait)

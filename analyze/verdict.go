@@ -108,7 +108,7 @@ func (j *judgement) judgeClass(index int) Verdict {
 func (j *judgement) obstacle(class *Class) (Verdict, bool) {
 	switch {
 	case j.t.Undeclared:
-		return verdict(Undecided, causeNoRouter, "Cannot compare: no scenario declares the router, so there is no replay."), true
+		return verdict(Undecided, causeNoRouter, "Cannot compare: no scenario's router applies to these packets, so there is no replay."), true
 	case j.counted.noReplay:
 		return verdict(Undecided, causeNoReplay, "Cannot compare: the declared router's backlog grows without end. Give each class the queue_limit that it really has."), true
 	case class.Sent == 0 && class.Unaccounted > 0:

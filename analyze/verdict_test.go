@@ -180,3 +180,36 @@ func TestTrustedClocksThatPutArrivalsFirstAreDoubted(t *testing.T) {
 		}
 	}
 }
+
+func TestTrustedClocksThatDriftAreNotTheRoutersFault(t *testing.T) {
+	for drift, want := range map[float64]Agreement{0: Agree, 200: Undecided, -200: Undecided} {
+		result := measure(t, runtest.Write(t, runtest.Run{
+			Scenario: scenarioWith(t, voiceOverData), ClockMode: rundir.ClockTrusted, SinkClock: ntpsync.WrongClock{DriftPPM: drift},
+		}))
+		if warned := strings.Contains(strings.Join(result.Warnings, " "), "do not keep together"); result.Verdict.Agreement != want || warned != (drift != 0) {
+			t.Errorf("at %g ppm: %+v, %q", drift, result.Verdict, result.Warnings)
+		}
+	}
+}
+
+func TestPacketsHiddenByAClockStepAreNoStall(t *testing.T) {
+	for _, seed := range []string{"seed=1", "seed=2", "seed=3", "seed=4"} {
+		result := measure(t, runtest.Write(t, runtest.Run{
+			Scenario:  scenarioWith(t, voiceOverData, seed, "load=0.9"),
+			SinkClock: ntpsync.WrongClock{Step: 50 * time.Millisecond, StepAfter: 2 * time.Second},
+		}))
+		if stalls := result.Instrument.RouterStalls; stalls.Count > 0 || result.Classes[0].Untimed == 0 {
+			t.Errorf("%s: %+v, with %d packets untimed", seed, stalls, result.Classes[0].Untimed)
+		}
+	}
+}
+
+func TestTimersTooCoarseForAFastLinkAreNoDisagreement(t *testing.T) {
+	result := measure(t, runtest.Write(t, runtest.Run{
+		Scenario:     scenarioWith(t, voiceOverData, "router.rate=200Mbit", "load=0.7", "duration=1s"),
+		TestbedBurst: 500, TimerLatency: 22 * time.Microsecond,
+	}))
+	if result.Verdict.Agreement == Disagree || result.Instrument.TimerLatency == nil {
+		t.Errorf("%+v, timer latency %v", result.Verdict, result.Instrument.TimerLatency)
+	}
+}

@@ -81,6 +81,7 @@ func (r *Run) calibrate(ctx context.Context) error {
 	}
 	r.Base = fitBase(found, &r.Clock)
 	r.Base.allowForStandingQueue(found, &r.Clock)
+	r.testTrust(onOneClock(found.probes.samples, &r.Clock))
 	r.Base.track(onOneClock(found.idle.samples, &r.Clock), r.start, r.Duration)
 	return nil
 }
