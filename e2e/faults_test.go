@@ -27,13 +27,13 @@ func errorIf(failed bool, format string, values ...any) error {
 	return nil
 }
 
-// keptAllButASecond checks the saved part of a run that was struck after its traffic had run for a while.
-func keptAllButASecond(t *testing.T, out string, ran time.Duration) *analyze.Result {
+// keptAllButASecond checks the saved part of a run that was struck after beforeTheFault.
+func keptAllButASecond(t *testing.T, out string) *analyze.Result {
 	t.Helper()
 	result := here.start(t, "qoslab", "analyze", out, "--json").expect(0).result()
 	class := result.Classes[0]
-	if !result.Partial || class.Lost > 0 || class.Received == 0 || float64(class.Received) < (ran.Seconds()-1)*longRate {
-		t.Errorf("after %s: partial %v, %d received, %d lost", ran, result.Partial, class.Received, class.Lost)
+	if !result.Partial || class.Lost > 0 || class.Received == 0 || float64(class.Received) < (beforeTheFault.Seconds()-1)*longRate {
+		t.Errorf("partial %v, %d received, %d lost", result.Partial, class.Received, class.Lost)
 	}
 	return result
 }
@@ -49,7 +49,7 @@ func TestAKilledSendersRecordsAreFetchedLater(t *testing.T) {
 	run.signal(syscall.SIGKILL).wait()
 	here.start(t, "qoslab", "analyze", out).expect(0, "qoslab fetch")
 	net.sender.run(t, "qoslab", "fetch", out)
-	keptAllButASecond(t, out, beforeTheFault)
+	keptAllButASecond(t, out)
 }
 
 func TestAKilledSinkKeepsItsRecords(t *testing.T) {
@@ -61,7 +61,7 @@ func TestAKilledSinkKeepsItsRecords(t *testing.T) {
 	run.expect(2, "the sink went away", "qoslab fetch")
 	net.startSink(t, "--dir", records)
 	net.sender.run(t, "qoslab", "fetch", out)
-	keptAllButASecond(t, out, beforeTheFault)
+	keptAllButASecond(t, out)
 }
 
 func TestACutControlLinkLosesNothing(t *testing.T) {
@@ -90,7 +90,7 @@ func TestAFullDiskEndsTheRunAndKeepsTheRest(t *testing.T) {
 		net.sink = onSmallDisk(net.sink, "64k", small, t.TempDir())
 		net.startSink(t, "--dir", small)
 		net.startRun(t, long, overManagement, args("--out", out)).expect(2, "the sink stopped recording", "no space left")
-		keptAllButASecond(t, out, beforeTheFault)
+		keptAllButASecond(t, out)
 	})
 	t.Run("sender", func(t *testing.T) {
 		net, small, keep := newNetwork(t, plainPlan), t.TempDir(), t.TempDir()
@@ -99,7 +99,7 @@ func TestAFullDiskEndsTheRunAndKeepsTheRest(t *testing.T) {
 		net.sender = onSmallDisk(net.sender, "100k", small, keep)
 		net.startRun(t, long, overManagement, args("--out", filepath.Join(small, "run"))).expect(2, "no space left")
 		roomy.run(t, "qoslab", "fetch", filepath.Join(keep, "run"))
-		keptAllButASecond(t, filepath.Join(keep, "run"), beforeTheFault)
+		keptAllButASecond(t, filepath.Join(keep, "run"))
 	})
 }
 
@@ -111,7 +111,7 @@ func TestADamagedBlockIsSkippedAndCanBeFetchedAgain(t *testing.T) {
 	content, _ := os.ReadFile(path)
 	content[len(content)/2] ^= 1
 	_ = os.WriteFile(path, content, 0o644)
-	mentions(t, strings.Join(keptAllButASecond(t, out, 2*time.Second).PartialReasons, " "), "damaged")
+	mentions(t, strings.Join(keptAllButASecond(t, out).PartialReasons, " "), "damaged")
 	net.sender.run(t, "qoslab", "fetch", out)
 	allArrived(t, here.start(t, "qoslab", "analyze", out, "--json").expect(0).result())
 }
@@ -150,10 +150,11 @@ func peakMemory(p *process, stop func() bool) (kilobytes int) {
 	for {
 		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.command.Process.Pid))
 		_, line, found := strings.Cut(string(status), "VmHWM:")
-		if _, _ = fmt.Sscan(line, &kilobytes); !found || stop() {
+		if !found || kilobytes > 0 && stop() {
 			return kilobytes
 		}
-		time.Sleep(20 * time.Millisecond)
+		_, _ = fmt.Sscan(line, &kilobytes)
+		time.Sleep(5 * time.Millisecond)
 	}
 }
 
@@ -161,16 +162,18 @@ func TestMemoryIsFlatInARunTenTimesAsLong(t *testing.T) {
 	net := newNetwork(t, plainPlan)
 	var senders, sinks []int
 	for _, duration := range []string{"1.5s", "15s"} {
-		sink := net.startSink(t)
-		run := net.startRun(t, args("constant", "--duration", duration, "--set", "packet_rate=100000", "--set", "size=64"), overManagement)
-		senders = append(senders, peakMemory(run, func() bool { return false }))
+		sink, out := net.startSink(t), newRunPath(t)
+		run := net.startRun(t, args("constant", "--out", out, "--duration", duration, "--set", "packet_rate=100000", "--set", "size=64"), overManagement)
+		// The analysis that follows the fetch fills its own bounded samples over the first few million packets.
+		fetched := func() bool { _, err := os.Stat(filepath.Join(out, "received.qrec")); return err == nil }
+		senders = append(senders, peakMemory(run, fetched))
 		run.expect(0)
 		sinks = append(sinks, peakMemory(sink, func() bool { return true }))
 		sink.signal(syscall.SIGTERM).expect(0)
 	}
-	// Holding 24 bytes for each further packet would take 32 MB.
+	// Holding 8 bytes for each further packet would take 11 MB.
 	t.Logf("sender %v kB, sink %v kB", senders, sinks)
-	if senders[1]-senders[0] > 24<<10 || sinks[1]-sinks[0] > 8<<10 || senders[0] == 0 || sinks[0] == 0 {
+	if senders[1]-senders[0] > 8<<10 || sinks[1]-sinks[0] > 8<<10 || senders[0] == 0 || sinks[0] == 0 {
 		t.Error("memory grew with the run")
 	}
 }

@@ -68,10 +68,7 @@ func TestKernelQueuesFollowTheReplay(t *testing.T) {
 
 func TestARealTraceFollowsTheReplay(t *testing.T) {
 	needTestbed(t)
-	trace, err := filepath.Abs(tracetest.Outside(t, "bellcore-pAug89.TL"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	trace := tracetest.Outside(t, "bellcore-pAug89.TL")
 	scenario := writeFile(t, "lan.yaml", `version: 1
 duration: 4s
 router: {rate: 5Mbit}

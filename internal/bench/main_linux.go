@@ -24,6 +24,8 @@ type bench struct {
 	tools   []tool
 	qoslab  string
 	rounds  int
+	// scenarios are run on the built-in testbed for the agreement row.
+	scenarios string
 }
 
 type row struct {
@@ -32,7 +34,7 @@ type row struct {
 }
 
 var rows = []row{
-	{"gap", (*bench).gapRow}, {"rate", (*bench).rateRow}, {"delay", (*bench).delayRow}, {"cpu", (*bench).cpuRow},
+	{"agreement", (*bench).agreementRow}, {"gap", (*bench).gapRow}, {"rate", (*bench).rateRow}, {"delay", (*bench).delayRow}, {"cpu", (*bench).cpuRow},
 	{"analysis", (*bench).analysisRow}, {"memory", (*bench).memoryRow}, {"schedule", (*bench).scheduleRow},
 }
 
@@ -44,11 +46,12 @@ func main() {
 		}
 		return
 	}
-	wantedRows := flag.String("rows", "", "only these of gap, rate, delay, cpu, analysis, memory and schedule")
+	wantedRows := flag.String("rows", "", "only these of agreement, gap, rate, delay, cpu, analysis, memory and schedule")
 	wantedTools := flag.String("tools", "", "only these of qoslab, iperf, iperf3, D-ITG, MGEN, irtt and bare")
 	b := &bench{}
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each tool is run at each setting")
 	flag.StringVar(&b.qoslab, "qoslab", "", "the binary to measure, in place of a fresh build")
+	flag.StringVar(&b.scenarios, "scenarios", "self-similar,trains,poisson", "the presets or files of the agreement row")
 	flag.Parse()
 	if err := b.run(*wantedRows, *wantedTools); err != nil {
 		log.Fatal(err)

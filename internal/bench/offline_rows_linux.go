@@ -102,7 +102,7 @@ func eachBatch(scenario *configs.Scenario, visit func([]gen.Packet)) error {
 
 // memoryRow analyzes made-up records, as sending 100 million packets would take minutes.
 func (b *bench) memoryRow() error {
-	lines := [][]string{{"Packets", "Analyzed per second", "Peak memory"}}
+	lines := [][]string{{"Packets", "Analyzed per second", "Peak memory", "With `report`"}}
 	for _, duration := range []time.Duration{57 * time.Second, 570 * time.Second} {
 		scenario, err := fastSelfSimilar(100, duration)
 		if err != nil {
@@ -114,10 +114,11 @@ func (b *bench) memoryRow() error {
 			return err
 		}
 		took, peak, err := timed(b.scratch, b.qoslab, "analyze", path)
-		if err = errors.Join(err, os.RemoveAll(path)); err != nil {
+		_, reportPeak, reportErr := timed(b.scratch, b.qoslab, "report", path)
+		if err = errors.Join(err, reportErr, os.RemoveAll(path)); err != nil {
 			return err
 		}
-		lines = append(lines, []string{present.Count(packets), count(float64(packets) / took.Seconds()), present.Bytes(float64(peak))})
+		lines = append(lines, []string{present.Count(packets), count(float64(packets) / took.Seconds()), present.Bytes(float64(peak)), present.Bytes(float64(reportPeak))})
 	}
 	table("Analysis of a long self-similar run", lines...)
 	return nil

@@ -4,6 +4,8 @@ package report
 import (
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/qoslab/qoslab/analyze"
@@ -114,6 +116,10 @@ func nextCommand(result *analyze.Result) string {
 	if len(result.Runs) > 1 {
 		command = "report --merge " + paths
 	}
+	plots := ""
+	if page := filepath.Join(result.Paths[0], rundir.ReportFile); len(result.Paths) == 1 && fileExists(page) {
+		plots, purpose, command = "\nPlots:\n  "+present.Printable(page), "to test the router against the scenario", "check "+paths
+	}
 	switch {
 	case result.SinkRecordsMissing && result.Sink != "":
 		purpose, command = "to get the sink's records", "fetch "+words[0]
@@ -124,5 +130,10 @@ func nextCommand(result *analyze.Result) string {
 	case result.Verdict.Cause == "slot_race":
 		purpose, command = "to judge the router by its order of service", "check "+paths
 	}
-	return fmt.Sprintf("\nNext, %s:\n  qoslab %s\n", purpose, command)
+	return fmt.Sprintf("%s\nNext, %s:\n  qoslab %s\n", plots, purpose, command)
+}
+
+func fileExists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }

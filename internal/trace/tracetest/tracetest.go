@@ -146,14 +146,17 @@ func Write[Content string | []byte](tb testing.TB, content Content) string {
 // for a package two levels below its root, or skips the test.
 func Outside(tb testing.TB, name string) string {
 	tb.Helper()
-	path, err := filepath.Abs(filepath.Join("..", "..", "..", "shared", "data", name))
-	if err == nil {
-		_, err = os.Stat(path)
+	// Tests run in their package's directory, which is one or two below the repository's.
+	for _, beside := range []string{"../..", "../../.."} {
+		path := filepath.Join(beside, "shared", "data", name)
+		if _, err := os.Stat(path); err == nil {
+			absolute, err := filepath.Abs(path)
+			must(err)
+			return absolute
+		}
 	}
-	if err != nil {
-		tb.Skipf("the data set %s is not here", name)
-	}
-	return path
+	tb.Skipf("the data set %s is not here", name)
+	return ""
 }
 
 func must(err error) {
