@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"syscall"
 
+	"github.com/qoslab/qoslab/internal/neterr"
 	"github.com/qoslab/qoslab/internal/record"
 	"github.com/qoslab/qoslab/internal/socket"
 )
@@ -39,7 +39,7 @@ func (s *Sink) openPort(number uint16) (*port, error) {
 		return s.ports[at], nil
 	}
 	conn, err := s.config.Listen(number)
-	if errors.Is(err, syscall.EADDRINUSE) {
+	if neterr.PortBusy(err) {
 		return nil, fmt.Errorf("UDP port %d is busy on the sink's host: another program has it", number)
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot open UDP port %d on the sink's host: %w", number, err)

@@ -42,10 +42,8 @@ func (b *bench) hold(c contest) error {
 		}
 		for _, setting := range tool.settings(c.load) {
 			for _, pinned := range []bool{false, true} {
-				if !pinned || !tool.threaded {
-					t := trial{bench: b, tool: tool, setting: setting, load: c.load, pinned: pinned, bothEnds: c.bothEnds}
-					entries = append(entries, &entry{t, make([][]float64, len(c.columns))})
-				}
+				t := trial{bench: b, tool: tool, setting: setting, load: c.load, pinned: pinned, bothEnds: c.bothEnds}
+				entries = append(entries, &entry{t, make([][]float64, len(c.columns))})
 			}
 		}
 	}

@@ -26,7 +26,7 @@ type tool struct {
 	settings func(load) []setting
 	// delays reads the one-way delays that the tool recorded, if it does.
 	delays func(*trial) ([]reportedDelay, error)
-	// threaded tools do their own recording on the second core, so they are not pinned to one.
+	// threaded tools do their own recording on the second core, so their senders keep both.
 	threaded bool
 }
 
@@ -76,7 +76,8 @@ func allTools(qoslab, self string) []tool {
 			setting{"`-poll`", ditg + "-C 2000000 -poll"}, setting{"default", ditg + "-C 2000000"}), ditgDelays, false},
 		{"MGEN", `mgen rxbuffer 4000000 event "LISTEN UDP PORT" output mgen.log`, either(
 			[]setting{{"`precise on`", mgen("on", "RATE")}},
-			setting{"rate -1", mgen("off", "-1")}), mgenDelays, false},
+			// At this rate MGEN does not get round to stopping itself.
+			setting{"rate -1", "sh -c 'timeout -s KILL SECONDS " + mgen("off", "-1") + " || true'"}), mgenDelays, false},
 		{"irtt", "irtt server -i 0 -b HOST:PORT", either(
 			[]setting{
 				{"`--timer=busy`", irtt + "--timer=busy -i $((1000000000/RATE))ns"},

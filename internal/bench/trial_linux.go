@@ -34,7 +34,7 @@ type trial struct {
 	tool    tool
 	setting setting
 	load    load
-	// pinned gives the sender a core to itself, and the receiver and tcpdump the other.
+	// pinned keeps the receiver and tcpdump on one core, and the sender on the other.
 	pinned   bool
 	bothEnds bool
 	dir      string
@@ -56,7 +56,9 @@ func (t *trial) start(ctx context.Context, node lab.Node, command string) (*chil
 	words := t.bench.network.Enter(node)
 	if core := "1"; t.pinned {
 		if node == lab.SenderNode && !strings.HasPrefix(command, "tcpdump") {
-			core = "0"
+			if core = "0"; t.tool.threaded {
+				core = "0,1"
+			}
 		}
 		words = append(words, "taskset", "-c", core)
 	}

@@ -11,12 +11,12 @@ import (
 	"net"
 	"net/netip"
 	"sync"
-	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/qoslab/qoslab/internal/control"
+	"github.com/qoslab/qoslab/internal/neterr"
 	"github.com/qoslab/qoslab/internal/record"
 	"github.com/qoslab/qoslab/internal/socket"
 	"github.com/qoslab/qoslab/ntpsync"
@@ -124,9 +124,9 @@ func (d *Daemon) bind(listen netip.AddrPort) error {
 
 func bindError(protocol string, address netip.AddrPort, err error) error {
 	switch {
-	case errors.Is(err, syscall.EADDRINUSE):
+	case neterr.PortBusy(err):
 		return fmt.Errorf("%s port %d is busy: another program, perhaps another sink, has it. Choose another with --listen", protocol, address.Port())
-	case errors.Is(err, syscall.EADDRNOTAVAIL):
+	case neterr.NotLocal(err):
 		return fmt.Errorf("--listen: %s is not an address of this host", address.Addr())
 	}
 	return err

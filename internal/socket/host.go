@@ -4,11 +4,12 @@ package socket
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"net/netip"
 	"syscall"
+
+	"github.com/qoslab/qoslab/internal/neterr"
 )
 
 // Host opens UDP sockets, on this system or in a namespace of the testbed.
@@ -69,7 +70,7 @@ func (s System) route(remote netip.AddrPort) (dialer net.Dialer, local netip.Add
 }
 
 func (s System) explain(err error) error {
-	if s.Source.IsValid() && errors.Is(err, syscall.EADDRNOTAVAIL) {
+	if s.Source.IsValid() && neterr.NotLocal(err) {
 		return fmt.Errorf("the source %s is not an address of this host", s.Source)
 	}
 	return err

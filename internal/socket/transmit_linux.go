@@ -29,6 +29,8 @@ type kernelTransmitter struct {
 	vectors     [BatchSize]unix.Iovec
 	stamps      *inbox
 	names       stampNames
+	// netlink is a socket to the kernel, or -1. See Prime.
+	netlink int
 }
 
 // NewTransmitter takes over a connected conn and marks its packets with dscp.
@@ -52,6 +54,7 @@ func NewTransmitter(conn *net.UDPConn, dscp uint8) (Transmitter, error) {
 	// Without this, a send that a full local qdisc drops still succeeds.
 	t.set(t.options.level, t.options.receiveErrors, 1)
 	t.names.open()
+	t.netlink, _ = unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
 	t.abilities.KernelStamps = t.set(unix.SOL_SOCKET, unix.SO_TIMESTAMPING, numberedStamps)
 	t.abilities.DSCP = true
 	return t, nil
@@ -82,7 +85,14 @@ func (t *kernelTransmitter) Send(payloads [][]byte) (int, error) {
 
 func (t *kernelTransmitter) Prime(payload []byte) bool {
 	t.names.add([][]byte{payload})
-	return t.sendOne(payload, unix.MSG_MORE) == 0
+	if t.sendOne(payload, unix.MSG_MORE) != 0 {
+		return false
+	}
+	// The stamp needs a buffer too, on the packet's way out, and now and then the
+	// kernel must refill its stock first. A message too short to mean anything
+	// takes such a buffer and returns it, so that the refill happens now.
+	_, _, _ = unix.RawSyscall6(unix.SYS_SENDTO, uintptr(t.netlink), uintptr(unsafe.Pointer(unsafe.SliceData(payload))), 1, unix.MSG_DONTWAIT, 0, 0)
+	return true
 }
 
 func (t *kernelTransmitter) Release() error {
@@ -134,6 +144,12 @@ func (t *kernelTransmitter) Stamps() ([]Datagram, error) {
 			return stamps, err
 		}
 	}
+}
+
+func (t *kernelTransmitter) Close() error {
+	_ = unix.Close(t.netlink)
+	t.netlink = -1
+	return t.rawSocket.Close()
 }
 
 func (t *kernelTransmitter) HeaderBytes() int { return t.headerBytes }
