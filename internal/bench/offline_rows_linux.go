@@ -61,7 +61,7 @@ func (b *bench) analysisRow() error {
 }
 
 // timed runs a command, and returns how long it took and the most memory that it held.
-func timed(dir string, words ...string) (took time.Duration, peakBytes int64, err error) {
+func timed(dir string, words ...string) (took time.Duration, peakBytes float64, err error) {
 	command := exec.Command(words[0], words[1:]...)
 	command.Dir = dir
 	start := time.Now()
@@ -69,7 +69,7 @@ func timed(dir string, words ...string) (took time.Duration, peakBytes int64, er
 		return 0, 0, fmt.Errorf("%s: %w\n%s", words[0], err, output)
 	}
 	usage, _ := command.ProcessState.SysUsage().(*syscall.Rusage)
-	return time.Since(start), int64(usage.Maxrss) << 10, nil
+	return time.Since(start), 1024 * float64(usage.Maxrss), nil
 }
 
 // fastSelfSimilar is the default preset with as many times its sessions and its link rate.
@@ -118,7 +118,7 @@ func (b *bench) memoryRow() error {
 		if err = errors.Join(err, reportErr, os.RemoveAll(path)); err != nil {
 			return err
 		}
-		lines = append(lines, []string{present.Count(packets), count(float64(packets) / took.Seconds()), present.Bytes(float64(peak)), present.Bytes(float64(reportPeak))})
+		lines = append(lines, []string{present.Count(packets), count(float64(packets) / took.Seconds()), present.Bytes(peak), present.Bytes(reportPeak)})
 	}
 	table("Analysis of a long self-similar run", lines...)
 	return nil
