@@ -70,6 +70,7 @@ func newNetwork(t *testing.T, plan lab.Plan) network {
 	if testing.Short() {
 		t.Skip("live tests are left out with -short")
 	}
+	needTime(t, time.Minute)
 	testenv.NeedTool(t, "nsenter")
 	if plan.MTU == 0 {
 		plan.MTU = 9000
@@ -82,6 +83,14 @@ func newNetwork(t *testing.T, plan lab.Plan) network {
 	}
 	t.Cleanup(func() { _ = built.Close() })
 	return network{built, built.Enter(lab.SenderNode), built.Enter(lab.RouterNode), built.Enter(lab.SinkNode)}
+}
+
+// needTime skips a test that might run into go test's time limit, which .ci/run raises.
+func needTime(t *testing.T, length time.Duration) {
+	t.Helper()
+	if deadline, limited := t.Deadline(); limited && time.Until(deadline) < length {
+		t.Skipf("this test may need %s: run it with a longer -timeout", length)
+	}
 }
 
 // needTestbed skips a test that uses the built-in tc testbed where that cannot be had.

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qoslab/qoslab/internal/testenv"
 )
@@ -27,6 +28,7 @@ func repository(t *testing.T) string {
 // compile runs a script that may compile everything anew, and so has no time limit of its own.
 func compile(t *testing.T, dir, script string) {
 	t.Helper()
+	needTime(t, 10*time.Minute)
 	command := exec.Command("bash", "-ec", script)
 	command.Dir, command.Env = dir, append(os.Environ(), "SOURCE="+repository(t))
 	if output, err := command.CombinedOutput(); err != nil {

@@ -1,4 +1,4 @@
-# Short overload bursts that show a router's order, rate and limits in seconds
+# Short overloads that show a router's order, rate and limits
 #
 # Ten times a second each class sends a burst at three times the link rate.
 # That overflows queues of up to about 100 packets, and the bursts overlap, so
