@@ -25,6 +25,8 @@ const (
 	// After a gap of coldAfter, a rehearsal comes rehearsalLead before the deadline.
 	coldAfter     = int64(2 * time.Millisecond)
 	rehearsalLead = int64(120 * time.Microsecond)
+	// wayOut is about how long after its deadline a packet is still in the kernel.
+	wayOut = 10 * time.Microsecond
 	// longestBacklog bounds the estimate of the link's queue, which knows nothing of drops.
 	longestBacklog = int64(time.Second)
 )
@@ -64,7 +66,7 @@ func (s *Sender) Send(ctx context.Context, source Source, options SendOptions) (
 	defer context.AfterFunc(ctx, t.pacer.Stop)()
 
 	packets := schedule.next()
-	t.start = clock.Now() + leadTime
+	t.start = chooseStart(packets)
 	if options.OnStart != nil && schedule.err == nil {
 		if err := options.OnStart(t.start); err != nil {
 			return Outcome{}, err
@@ -87,6 +89,17 @@ func (s *Sender) Send(ctx context.Context, source Source, options SendOptions) (
 		outcome.Length = max(outcome.Length, min(options.Duration, time.Duration(now-t.start)))
 	}
 	return outcome, schedule.err
+}
+
+// chooseStart returns a time zero that keeps the first packets, and so all those
+// of a periodic schedule, clear of the host's timer ticks.
+func chooseStart(packets []Packet) int64 {
+	offsets := make([]time.Duration, min(len(packets), 1000))
+	for i := range offsets {
+		offsets[i] = packets[i].Time + wayOut/2
+	}
+	ticks := clock.WatchTicks()
+	return ticks.QuietStart(clock.Now()+leadTime, offsets)
 }
 
 type sendState uint8
