@@ -39,7 +39,7 @@ func fit(exchanges []Exchange, observe func(Exchange) sample) (*Model, error) {
 	if math.Abs(f.drift.rate) > maxDriftPPM*ppm*2 {
 		return nil, fmt.Errorf("the NTP exchanges show no working clock: its rate is off by %.0f%%", 100*f.drift.rate)
 	}
-	return f.model(), nil
+	return f.model(rough), nil
 }
 
 // fitting is the samples as they look under one estimate of the drift.
@@ -63,7 +63,7 @@ func (f *fitting) assume(d drift) {
 	f.stretches = splitAtSteps(f.gates, shown)
 }
 
-func (f *fitting) model() *Model {
+func (f *fitting) model(rough drift) *Model {
 	m := &Model{
 		From: f.samples[0].at(), To: f.samples[len(f.samples)-1].at(),
 		DriftPPM: f.drift.rate / ppm, DriftErrorPPM: f.drift.uncertainty / ppm,
@@ -99,11 +99,27 @@ func (f *fitting) model() *Model {
 	m.VariationBound = bound(above + below)
 	if blind := f.longestBlindSpell(); blind > time.Duration(m.To-m.From)/2 {
 		// What looks like a ramp between the two ends may all have come at once.
-		m.ErrorBound = bound(f.fixed + above + below)
+		// So may the part of the drift that only those two ends vouch for.
+		unvouched := (math.Abs(f.drift.rate-rough.rate) + rough.uncertainty) * float64(blind)
+		hidden := min(unvouched, 2*f.widestMiss(m))
+		m.ErrorBound, m.VariationBound = bound(f.fixed+above+below+hidden), bound(above+below+hidden)
 		m.Notes = append(m.Notes, fmt.Sprintf("For %v no NTP exchange got through without queueing. The offset there rests on the drift, "+
 			"and a small clock step could pass unseen; NTP over a management path avoids that.", blind.Round(time.Millisecond)))
 	}
 	return m
+}
+
+// widestMiss returns how far the model is, at worst, from an exchange's quicker direction.
+// A step that was taken for drift leaves some exchange at least half its size off.
+func (f *fitting) widestMiss(m *Model) (widest float64) {
+	for i, stretch := range f.stretches {
+		for _, s := range f.samples[stretch.start:stretch.end] {
+			over := s.ceiling.offset - m.segments[i].offset(s.ceiling.at, f.drift.rate)
+			under := m.segments[i].offset(s.floor.at, f.drift.rate) - s.floor.offset
+			widest = max(widest, float64(min(over, under))-f.fixed)
+		}
+	}
+	return widest
 }
 
 // longestBlindSpell returns the longest time in which exchanges were made and all of them queued.
