@@ -13,7 +13,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func preset(tb testing.TB, name string, keysAndValues ...string) *configs.Scenario {
 	tb.Helper()

@@ -1,20 +1,17 @@
 package ntpsync
 
 import (
-	"flag"
 	"math"
 	"slices"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/qoslab/qoslab/internal/testenv"
 )
 
-// TestMain makes the property tests repeat. -rapid.seed=0 draws fresh cases.
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	m.Run()
-}
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 type reporter interface {
 	Helper()
@@ -105,6 +102,15 @@ func TestAStepAboveTheNoiseIsFoundOrStaysInsideTheBounds(t *testing.T) {
 		w.clock.StepAfter = time.Duration(rapid.Int64Range(0, int64(w.run)).Draw(t, "after"))
 		fitted(t, w)
 	})
+}
+
+func TestAStepThatPassesForDriftWidensTheBounds(t *testing.T) {
+	// Four exchanges, all queued, cannot tell this step from a drift of -4,500 ppm.
+	w := world{
+		clock: WrongClock{Start: epoch, DriftPPM: 1, Step: -5 * ms},
+		out:   us, back: us, jitter: 20355, queueOut: 20 * ms, run: time.Second, seed: 2, sparse: true,
+	}
+	fitted(t, w)
 }
 
 func TestExchangesThatQueuedDoNotMoveTheFit(t *testing.T) {

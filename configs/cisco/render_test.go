@@ -8,7 +8,10 @@ import (
 
 	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/configs/internal/devicetest"
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 type renderer func(*configs.Scenario, RenderOptions) ([]byte, error)
 

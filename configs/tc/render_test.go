@@ -10,7 +10,10 @@ import (
 
 	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/configs/internal/devicetest"
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func TestScriptsComeBackTheSame(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

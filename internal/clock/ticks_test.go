@@ -5,7 +5,11 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 const microsecond = int64(time.Microsecond)
 

@@ -14,7 +14,10 @@ import (
 	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/gen"
 	"github.com/qoslab/qoslab/internal/queue"
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 // probeScenario is two seconds of the probe preset, with some keys changed.
 func probeScenario(t rapid.TB, settings ...[2]string) *configs.Scenario {

@@ -12,7 +12,11 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func labelsOf(s scale) (labels []string) {
 	for _, t := range s.ticks {

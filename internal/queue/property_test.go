@@ -10,7 +10,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func drawScenario(t *rapid.T) *configs.Scenario {
 	router := configs.Router{

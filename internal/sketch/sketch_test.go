@@ -8,7 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
+
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func TestMergedSketchesAgreeWithTheSortedValues(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

@@ -1,12 +1,22 @@
-// Package testenv decides what a test does when the machine lacks something.
+// Package testenv makes tests behave alike on every machine, or say what it lacks.
 package testenv
 
 import (
+	"flag"
 	"os"
 	"os/exec"
 	"testing"
 	"time"
 )
+
+// Seeded runs a package's tests with a fixed seed for the property tests. The flag
+// -rapid.seed=0 draws fresh cases.
+func Seeded(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // Lack skips the test on a user's machine, and fails it in CI.
 func Lack(t testing.TB, format string, args ...any) {

@@ -11,7 +11,10 @@ import (
 
 	"github.com/qoslab/qoslab/configs"
 	"github.com/qoslab/qoslab/internal/runtest"
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 const twoClasses = `
 version: 1

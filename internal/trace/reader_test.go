@@ -9,7 +9,11 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 type reading struct {
 	packets  []Packet

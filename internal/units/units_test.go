@@ -6,7 +6,11 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/qoslab/qoslab/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func checkParser[T comparable](t *testing.T, parse func(string) (T, error), good map[string]T, bad ...string) {
 	t.Helper()

@@ -10,10 +10,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/qoslab/qoslab/internal/testenv"
 	"github.com/qoslab/qoslab/solver/internal/slotstest"
 )
 
-func TestMain(m *testing.M) { slotstest.Main(m) }
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func mustSolve(t rapid.TB, params Params) *Result {
 	t.Helper()

@@ -1,21 +1,17 @@
 package poisson_test
 
 import (
-	"flag"
 	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/qoslab/qoslab/internal/testenv"
 	"github.com/qoslab/qoslab/solver/poisson"
 )
 
-// TestMain makes the property tests repeat. -rapid.seed=0 draws fresh cases.
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	m.Run()
-}
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 // drawn is a class with the facts about its service that the solver keeps to itself.
 type drawn struct {

@@ -13,8 +13,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qoslab/qoslab/configs"
+	"github.com/qoslab/qoslab/internal/testenv"
 	"github.com/qoslab/qoslab/solver/sim"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func TestResultDoesNotDependOnTheCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))

@@ -2,7 +2,6 @@ package ssm1_test
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"log"
 	"math"
@@ -11,15 +10,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qoslab/qoslab/internal/testenv"
 	"github.com/qoslab/qoslab/solver/poisson"
 	"github.com/qoslab/qoslab/solver/ssm1"
 )
 
-// TestMain makes the property tests repeat. -rapid.seed=0 draws fresh cases.
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	m.Run()
-}
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 // paper returns the link of the paper's section V.
 func paper(hurst float64, capacity int) ssm1.Link {

@@ -2,7 +2,6 @@
 package slotstest
 
 import (
-	"flag"
 	"math"
 	"strings"
 	"testing"
@@ -63,13 +62,4 @@ func (c Chances) Convolve(other Chances) Chances {
 		}
 	}
 	return sum
-}
-
-// Main runs a package's tests with a fixed seed for the property tests. The flag
-// -rapid.seed=0 draws fresh cases.
-func Main(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	m.Run()
 }
