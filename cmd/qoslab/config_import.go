@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -44,6 +45,8 @@ of the scenario.`,
     qoslab config import -`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			// There is no result so far to save, and a read from the terminal would sit out the first Ctrl-C.
+			signal.Reset()
 			scenario, notes, err := flags.importFile(cmd.InOrStdin(), args[0])
 			if err != nil {
 				return err
