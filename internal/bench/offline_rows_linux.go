@@ -103,7 +103,7 @@ func eachBatch(scenario *configs.Scenario, visit func([]gen.Packet)) error {
 // memoryRow analyzes made-up records, as sending 100 million packets would take minutes.
 func (b *bench) memoryRow() error {
 	lines := [][]string{{"Packets", "Analyzed per second", "Peak memory", "With `report`"}}
-	for _, duration := range []time.Duration{57 * time.Second, 570 * time.Second} {
+	for _, duration := range []time.Duration{60 * time.Second, 600 * time.Second} {
 		scenario, err := fastSelfSimilar(100, duration)
 		if err != nil {
 			return err
