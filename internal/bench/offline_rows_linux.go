@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"syscall"
 	"time"
@@ -62,6 +63,11 @@ func (b *bench) analysisRow() error {
 
 // timed runs a command, and returns how long it took and the most memory that it held.
 func timed(dir string, words ...string) (took time.Duration, peakBytes float64, err error) {
+	// A child's peak begins at its parent's, so that is brought down and forgotten.
+	debug.FreeOSMemory()
+	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
+		return 0, 0, err
+	}
 	command := exec.Command(words[0], words[1:]...)
 	command.Dir = dir
 	start := time.Now()
