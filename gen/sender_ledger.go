@@ -17,6 +17,12 @@ const (
 	// stampPatience is how long a packet may sit in the host's own queues before
 	// its user-space time stands in for the kernel's stamp.
 	stampPatience = int64(250 * time.Millisecond)
+	// Each waking of the ledger disturbs a few deadlines. So it rests for up to
+	// longestRest, if the schedule has few packets in that time: at most
+	// mostGathered, and one for each gatherBytes of the socket's buffer.
+	longestRest  = 50 * time.Millisecond
+	mostGathered = 512
+	gatherBytes  = 16 << 10
 )
 
 // ledger is a ring of records between the sending goroutine and one that adds
@@ -26,18 +32,21 @@ type ledger struct {
 	// The sender owns the entries from head on, and the ledger those from tail to
 	// head. The padding keeps the two counters on separate cache lines.
 	head atomic.Uint64
-	_    [64]byte
-	tail atomic.Uint64
+	// restUntil is the deadline of the packet that is gathered places ahead.
+	restUntil atomic.Int64
+	_         [64]byte
+	tail      atomic.Uint64
 	// failure is set once records can no longer be kept.
 	failure atomic.Pointer[error]
 	_       [64]byte
 
-	run     record.RunID
-	sockets []socket.Transmitter
-	stamps  []kernelStamp
-	writer  *record.Writer
-	quit    chan struct{}
-	done    chan struct{}
+	gathered int
+	run      record.RunID
+	sockets  []socket.Transmitter
+	stamps   []kernelStamp
+	writer   *record.Writer
+	quit     chan struct{}
+	done     chan struct{}
 }
 
 type kernelStamp struct {
@@ -50,6 +59,7 @@ func startLedger(run record.RunID, sockets []socket.Transmitter, out io.Writer) 
 		entries: make([]record.Departure, ledgerSize), stamps: make([]kernelStamp, ledgerSize),
 		run: run, sockets: sockets, writer: record.NewWriter(out, run),
 		quit: make(chan struct{}), done: make(chan struct{}),
+		gathered: min(sockets[0].Abilities().Buffer/gatherBytes, mostGathered),
 	}
 	// Touch every page now, rather than fault between deadlines.
 	for i := range l.entries {
@@ -73,6 +83,11 @@ func (l *ledger) reserve() (uint64, error) {
 		}
 		time.Sleep(time.Millisecond)
 	}
+}
+
+// foresee tells the ledger what is to come of a schedule with the given start.
+func (l *ledger) foresee(start int64, packets []Packet) {
+	l.restUntil.Store(start + int64(packets[min(l.gathered, len(packets)-1)].Time))
 }
 
 func (l *ledger) keep() {
@@ -99,7 +114,7 @@ func (l *ledger) keep() {
 			l.failure.Store(&failure)
 			return
 		}
-		timer.Reset(abilities.Pause(count))
+		timer.Reset(max(abilities.Pause(count), min(time.Duration(l.restUntil.Load()-now), longestRest)))
 	}
 }
 

@@ -73,6 +73,7 @@ func (s *Sender) Send(ctx context.Context, source Source, options SendOptions) (
 		}
 	}
 	for len(packets) > 0 && t.state == sending {
+		t.ledger.foresee(t.start, packets)
 		if packets = t.sendDue(packets); len(packets) == 0 {
 			packets = schedule.next()
 		}
