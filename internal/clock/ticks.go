@@ -18,8 +18,9 @@ const (
 // it, take the processor away. A periodic schedule that starts on one meets it
 // again and again; one that starts between them never does.
 type Ticks struct {
-	// nearness is zero for the parts of the cycle that are safe, and highest in a tick.
-	nearness [tickCycle / tickGrain]int64
+	// risk is 1 for the parts of the cycle in a tick. It falls steeply beside one, so
+	// that room around a frequent tick is never bought by meeting a rare one.
+	risk [tickCycle / tickGrain]float32
 }
 
 // WatchTicks spins for 60 ms to find the ticks.
@@ -38,8 +39,8 @@ func watchTicks(now func() int64) *Ticks {
 	ticks, room := &Ticks{}, tickRoom/tickGrain
 	for grain, times := range missed {
 		for away := -room; times == watchedCycles && away <= room; away++ {
-			near := &ticks.nearness[(int64(grain+len(missed))+away)%int64(len(missed))]
-			*near = max(*near, room-max(away, -away))
+			risk := &ticks.risk[(int64(grain+len(missed))+away)%int64(len(missed))]
+			*risk = max(*risk, 1/float32(1+away*away))
 		}
 	}
 	return ticks
@@ -57,10 +58,9 @@ func (t *Ticks) QuietStart(earliest int64, offsets []time.Duration) int64 {
 	return best
 }
 
-func (t *Ticks) cost(start int64, offsets []time.Duration) (cost int64) {
+func (t *Ticks) cost(start int64, offsets []time.Duration) (cost float32) {
 	for _, offset := range offsets {
-		near := t.nearness[(start+int64(offset))%tickCycle/tickGrain]
-		cost += near * near * near
+		cost += t.risk[(start+int64(offset))%tickCycle/tickGrain]
 	}
 	return cost
 }
